@@ -1,0 +1,40 @@
+project(
+  'millwatch', 'c',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'buildtype=debugoptimized', 'warning_level=2', 'werror=true'],
+)
+
+cc = meson.get_compiler('c')
+fs = import('fs')
+plugin_dir = get_option('libdir') / 'millwatch'
+
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DMW_VERSION="@0@"'.format(meson.project_version()),
+  # Programs look for plugins relative to themselves, so that an installation can be moved.
+  '-DMW_PLUGIN_DIR_FROM_PREFIX="@0@"'.format(plugin_dir),
+  '-Wshadow', '-Wformat=2', '-Wstrict-prototypes', '-Wvla', '-Wno-missing-field-initializers',
+  '-fno-math-errno',
+  cc.get_supported_arguments('-Wno-format-truncation'),
+  language: 'c',
+)
+
+threads = dependency('threads')
+math = cc.find_library('m')
+jansson = dependency('jansson')
+modbus = dependency('libmodbus')
+mosquitto = dependency('libmosquitto')
+embed = find_program('build-aux/embed.py')
+list_files = find_program('build-aux/list-files')
+
+subdir('lib')
+foreach part : ['plugins', 'daemon/web', 'daemon', 'tools/millwatch', 'tools/sim', 'tools/benchmarks', 'conf', 'systemd', 'docs']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
+if get_option('tests')
+  subdir('tests')
+endif
