@@ -1,0 +1,7 @@
+#pragma once
+
+#include "dsp/waveform.h"
+
+/* The samples at another rate, through a windowed-sinc filter that keeps out what the new rate cannot hold. The
+ * result lasts as long as the input, rounded down, and has no key phase. The caller releases it. */
+struct mw_waveform mw_waveform_resample(const struct mw_waveform *waveform, double rate_hz);
