@@ -11,6 +11,7 @@ struct mw_timezone;
 struct mw_timezone *mw_timezone_new(const char *name, struct mw_error *err);
 void mw_timezone_free(struct mw_timezone *zone);
 MW_DEFINE_AUTO(mw_timezone);
+const char *mw_timezone_name(const struct mw_timezone *zone);
 
 /* What the zone's clocks are ahead of UTC at that time, in milliseconds. */
 int64_t mw_timezone_offset(const struct mw_timezone *zone, int64_t time);
