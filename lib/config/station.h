@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 #define MW_NONE SIZE_MAX
-/* Of station, source, unit, tag, mode and point names, in bytes. */
+/* Of station, source, unit, tag, mode and point names, in bytes. The tags of a point are up to 16 longer. */
 #define MW_NAME_MAX 64
 
 /* A piece of the station file that a plugin interprets; see millwatch-plugin.h. */
@@ -188,6 +188,13 @@ struct mw_station *mw_station_load(const char *path, struct mw_error *err);
 struct mw_station *mw_station_parse(const char *text, size_t size, const char *path, struct mw_error *err);
 void mw_station_free(struct mw_station *station);
 MW_DEFINE_AUTO(mw_station);
+
+/* The keys that are read here, each list ended by NULL. All others go into `settings`. */
+extern const char *const mw_source_keys[], *const mw_tag_keys[], *const mw_point_keys[];
+
+#define MW_HOST_SIZE 256
+/* Reads "HOST:PORT", "[IPV6]:PORT", "HOST" or "PORT", with the defaults of `http.listen`. */
+bool mw_listen_parse(const char *text, char host[MW_HOST_SIZE], int *port, struct mw_error *err);
 
 /* `given` if not NULL, else $MILLWATCH_CONFIG, else /etc/millwatch/millwatch.yaml. */
 const char *mw_station_path(const char *given);
