@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dsp/motion.h"
 #include "dsp/waveform.h"
 
 /* Bin k lies at k × step_hz. A sine that falls on a bin shows there with its amplitude (zero to peak). */
@@ -14,6 +15,11 @@ struct mw_spectrum {
 struct mw_spectrum mw_spectrum_of(const float *samples, size_t count, double rate_hz);
 void mw_spectrum_release(struct mw_spectrum *spectrum);
 
+static inline double mw_spectrum_top_hz(const struct mw_spectrum *spectrum)
+{
+    return (double)(spectrum->count - 1) * spectrum->step_hz;
+}
+
 struct mw_line {
     double hz, amplitude; /* both corrected for falling between bins; NAN if the band is outside the spectrum */
     double floor;         /* the median amplitude around it */
@@ -21,5 +27,12 @@ struct mw_line {
 
 /* The highest line between two frequencies. */
 struct mw_line mw_spectrum_line(const struct mw_spectrum *spectrum, double low_hz, double high_hz);
+/* Its two halves, for searches: the line with no floor, and the floor. */
+struct mw_line mw_spectrum_peak(const struct mw_spectrum *spectrum, double low_hz, double high_hz);
+double mw_spectrum_floor(const struct mw_spectrum *spectrum, double hz);
+
 /* The RMS of the signal between two frequencies. */
 double mw_spectrum_band_rms(const struct mw_spectrum *spectrum, double low_hz, double high_hz);
+/* The RMS velocity between two frequencies, in mm/s. NAN if the unit is not one of motion, or the rate or the
+ * record's length cannot cover the band. */
+double mw_spectrum_velocity(const struct mw_spectrum *spectrum, struct mw_motion motion, double low_hz, double high_hz);

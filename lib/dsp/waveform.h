@@ -4,6 +4,7 @@
 
 #define MW_WAVEFORM_MIN_SAMPLES 64
 #define MW_WAVEFORM_MAX_SAMPLES ((size_t)1 << 24)
+#define MW_WAVEFORM_MAX_VALUE 1e12F
 #define MW_WAVEFORM_MIN_RATE_HZ 0.1
 #define MW_WAVEFORM_MAX_RATE_HZ 1e7
 
@@ -21,9 +22,13 @@ struct mw_waveform {
 struct mw_waveform mw_waveform_make(size_t count, double rate_hz);
 struct mw_waveform mw_waveform_copy(const struct mw_waveform *waveform);
 void mw_waveform_release(struct mw_waveform *waveform);
+/* Hands a scope-bound waveform to a new owner. */
+struct mw_waveform mw_waveform_take(struct mw_waveform *waveform);
 
 /* Fails, saying which, for a waveform that is empty, too short or long, silent (constant), not finite, or of no
  * usable rate. Everything else in dsp and diagnosis expects waveforms that pass. */
 bool mw_waveform_check(const struct mw_waveform *waveform, struct mw_error *err);
+/* The part of that check which a reader makes before it allocates. */
+bool mw_waveform_check_size(size_t count, struct mw_error *err);
 /* The share of samples that are stuck at the top or bottom of the range; 0 for a waveform that is not clipped. */
 double mw_waveform_clipped_share(const struct mw_waveform *waveform);

@@ -29,5 +29,8 @@ bool mw_waveform_read_matlab(const char *path, const struct mw_waveform_options 
 bool mw_waveform_read_csv(const char *path, const struct mw_waveform_options *options, struct mw_waveform *waveform,
                           struct mw_error *err);
 
+/* Gives the waveform the tachometer pulses of a CSV file, whose first column holds seconds from the first sample. */
+bool mw_waveform_read_pulses(const char *path, struct mw_waveform *waveform, struct mw_error *err);
+
 /* Writes float WAV, with the key phase, if any, as a second channel. WAV holds whole rates only. */
 bool mw_waveform_write(const char *path, const struct mw_waveform *waveform, struct mw_error *err);
