@@ -3,6 +3,7 @@
 /* The weights of a network in one block, with their gradients and the Adam optimiser. */
 
 #include "base/bytes.h"
+#include "nn/scratch.h"
 
 struct mw_parameters {
     size_t count;
@@ -13,6 +14,7 @@ struct mw_parameters {
     /* Held only while training. */
     float *gradients, *mean, *square;
     uint64_t steps;
+    struct mw_scratch value_block, training_block;
 };
 
 /* Allocates `count` values, all zero. */
