@@ -60,7 +60,7 @@ struct mw_alarm_state {
     enum mw_severity severity; /* kept after the alarm has cleared */
     bool active, acked;
     int64_t shelved_until;      /* MW_NO_TIME if not shelved */
-    enum mw_severity announced; /* the condition as the last event before shelving left it */
+    enum mw_severity announced; /* the condition as operators were last told; it lags while shelved */
 };
 
 struct mw_event {
@@ -90,6 +90,9 @@ const char *mw_change_name(enum mw_change change);
 
 #define MW_ALARM_NORMAL ((struct mw_alarm_state){ .acked = true, .shelved_until = MW_NO_TIME })
 
+/* The last event of an alarm that has never had one: normal, with seq 0. */
+struct mw_event mw_alarm_untouched(const struct mw_alarm_id *id);
+
 /* Each of these moves the state, and returns the event to give, if any. */
 
 /* A shelved alarm follows its condition in silence. */
@@ -99,6 +102,8 @@ enum mw_change mw_alarm_shelve(struct mw_alarm_state *state, int64_t until);
 /* *missed is what happened to the condition on the shelf, to be announced next. */
 enum mw_change mw_alarm_unshelve(struct mw_alarm_state *state, enum mw_change *missed);
 
+/* Its severity while it is active, else MW_SEVERITY_NONE. */
+enum mw_severity mw_alarm_condition(const struct mw_alarm_state *state);
 bool mw_alarm_is_shelved(const struct mw_alarm_state *state);
 /* False once it is normal, acknowledged and not shelved: its retained MQTT topic is then emptied. */
 bool mw_alarm_is_open(const struct mw_alarm_state *state);
