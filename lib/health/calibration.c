@@ -1,0 +1,64 @@
+#include "health/calibration.h"
+
+#include "base/memory.h"
+#include "base/stats.h"
+#include "health/ridge.h"
+
+#include <math.h>
+
+/* On a short baseline a learner may have learnt only noise. */
+static double best_trust(const struct mw_blind_record *records, size_t count)
+{
+    double best = 1, least = INFINITY;
+    for (int quarters = 4; quarters >= 0; quarters--) {
+        double trust = quarters / 4.0, error = 0;
+        for (size_t i = 0; i < count; i++)
+            error += fabs(records[i].measured - records[i].linear - trust * records[i].learnt);
+        if (error < 0.98 * least) {
+            least = error;
+            best = trust;
+        }
+    }
+    return best;
+}
+
+/* The gain that leaves 5 % beyond the bound on that side (1 or -1), without one member's records if there are others.
+ */
+static double gain_of(const struct mw_blind_record *records, const double *errors, size_t count, int side,
+                      size_t left_out)
+{
+    MW_AUTOFREE double *ratios = MW_NEW(double, count);
+    size_t used = 0;
+    for (int pass = 0; pass < 2 && used == 0; pass++)
+        for (size_t i = 0; i < count; i++)
+            if (pass == 1 || records[i].member != left_out)
+                ratios[used++] = side * errors[i] / (side > 0 ? records[i].above : records[i].below);
+    return fmax(mw_quantile_in_place(ratios, used, fmin(0.95 * (1 + 1 / (double)used), 1)), 0.5);
+}
+
+struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, double *noise,
+                                   struct mw_accuracy *accuracy)
+{
+    MW_AUTOFREE double *block = MW_NEW(double, 5 * count);
+    double *measured = block, *median = block + count, *errors = block + 2 * count;
+    double *lower = block + 3 * count, *upper = block + 4 * count;
+    double trust = best_trust(records, count);
+    for (size_t i = 0; i < count; i++) {
+        measured[i] = records[i].measured;
+        median[i] = records[i].linear + trust * records[i].learnt;
+        errors[i] = measured[i] - median[i];
+    }
+    for (size_t member = 0; member < MW_MEMBERS; member++) {
+        double down = gain_of(records, errors, count, -1, member), up = gain_of(records, errors, count, 1, member);
+        for (size_t i = 0; i < count; i++) {
+            if (records[i].member == member) {
+                lower[i] = median[i] - down * records[i].below;
+                upper[i] = median[i] + up * records[i].above;
+            }
+        }
+    }
+    *noise = mw_robust_deviation(errors, count);
+    *accuracy = mw_accuracy_of(measured, lower, median, upper, count);
+    return (struct mw_calibration){ trust, gain_of(records, errors, count, -1, MW_MEMBERS),
+                                    gain_of(records, errors, count, 1, MW_MEMBERS) };
+}

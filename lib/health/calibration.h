@@ -1,0 +1,23 @@
+#pragma once
+
+/* Sets one channel's bounds by what its members got wrong on the records that they did not see. */
+
+#include "health/quality.h"
+
+/* In the channel's unit. */
+struct mw_blind_record {
+    double measured;
+    double linear, learnt; /* the two parts of the median */
+    double below, above;   /* the learner's distances from median to bound; above 0 */
+    size_t member;
+};
+
+struct mw_calibration {
+    double trust;                  /* from 0 to 1: the share of `learnt` to use */
+    double lower_gain, upper_gain; /* for `below` and `above` */
+};
+
+/* Needs at least one record. `noise` is the errors' robust deviation. For `accuracy`, each member's records get bounds
+ * calibrated on the other members', so that its coverage is measured and not built in. */
+struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, double *noise,
+                                   struct mw_accuracy *accuracy);
