@@ -7,7 +7,8 @@
  * changes. Whoever fills such a struct sets `size` to its sizeof; whoever reads it tests later members with
  * MW_PLUGIN_HAS(). The other structs are fixed.
  *
- * Calls on one instance never overlap. Different instances run on different threads at the same time. */
+ * Calls on one instance never overlap. Different instances run on different threads at the same time.
+ * The host ignores SIGPIPE. */
 
 #ifndef MILLWATCH_PLUGIN_H
 #define MILLWATCH_PLUGIN_H
@@ -110,13 +111,14 @@ enum mw_plugin_receipt {
 struct mw_plugin_finding {
     size_t size;
     uint32_t tag;
+    const char *name;      /* instead of `tag`, for a value of the source's own, such as its clock; else NULL */
     double value;          /* as a poll would give it */
     const char *problem;   /* why it is NAN, or NULL */
     const char *place;     /* such as a register table; may be NULL */
     int64_t address;       /* within the place; -1 for none */
-    const uint16_t *words; /* raw, from that address on; may reach beyond the tag */
+    const char *format;    /* how the value was decoded; may be NULL */
+    const uint16_t *words; /* the raw registers, if it has any */
     size_t word_count;
-    size_t words_used; /* by the tag */
 };
 
 /* The values are syslog's. */

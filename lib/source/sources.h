@@ -15,23 +15,23 @@ struct mw_channel {
 };
 
 /* One source, opened. */
-struct mw_reader {
+struct mw_feed {
     const struct mw_source *source;
     struct mw_channel *tags, *points; /* in the station's order; bound-check a plugin's numbers against the counts */
     size_t tag_count, point_count;
     bool event_driven; /* see MW_PLUGIN_EVENT_DRIVEN */
     bool can_probe;
-    struct mw_reader_state *state;
+    struct mw_feed_state *state;
 };
 
-/* Touches no device. `station` and `host` must outlive the reader. Close a source's old reader before polling its
+/* Touches no device. `station` and `host` must outlive the feed. Close a source's old feed before polling its
  * new one: they would contend for the port. */
-struct mw_reader *mw_reader_open(const struct mw_station *station, size_t source, const struct mw_plugin_host *host,
-                                 struct mw_error *err);
-void mw_reader_free(struct mw_reader *reader);
-MW_DEFINE_AUTO(mw_reader);
+struct mw_feed *mw_feed_open(const struct mw_station *station, size_t source, const struct mw_plugin_host *host,
+                             struct mw_error *err);
+void mw_feed_free(struct mw_feed *feed);
+MW_DEFINE_AUTO(mw_feed);
 
 /* May block for the source's time-outs, but returns soon after the host's stop_fd becomes readable. */
-void mw_reader_poll(struct mw_reader *reader);
+void mw_feed_poll(struct mw_feed *feed);
 /* Only if `can_probe`. */
-bool mw_reader_probe(struct mw_reader *reader, struct mw_error *err);
+bool mw_feed_probe(struct mw_feed *feed, struct mw_error *err);

@@ -7,6 +7,8 @@
 
 #include <termios.h>
 
+#define MW_MODBUS_VALUE_KEYS "address", "reference", "table", "type", "order", "bit", "scale", "offset", "no_data"
+
 extern const char *const mw_modbus_source_keys[], *const mw_modbus_tag_keys[], *const mw_modbus_point_keys[];
 
 /* How to reach a device. Texts point into the settings. */
@@ -26,7 +28,7 @@ struct mw_modbus_device {
     int unit_id;
     int64_t timeout_ms, connect_delay_ms, pause_ms;
     bool close_after_poll;
-    unsigned max_registers, max_hole;
+    unsigned max_registers, max_bits, max_hole;
     enum mw_modbus_order order; /* the default of its values */
     bool has_clock, recheck_clock, has_heartbeat;
     struct mw_modbus_value clock;     /* decodes to seconds since 1970 */
@@ -50,3 +52,9 @@ bool mw_modbus_tag_parse(const struct mw_modbus_device *device, const struct mw_
                          struct mw_modbus_value *value, struct mw_plugin_error *err);
 bool mw_modbus_point_parse(const struct mw_modbus_device *device, const struct mw_setting *settings, int line,
                            struct mw_modbus_waveform *waveform, struct mw_plugin_error *err);
+
+/* Whether two sources share a socket or a line. */
+bool mw_modbus_same_link(const struct mw_modbus_endpoint *a, const struct mw_modbus_endpoint *b);
+/* Refuses a device that shares a link with the source of these settings, but would drive it differently. */
+bool mw_modbus_check_sharing(const struct mw_modbus_device *device, const struct mw_setting *other_settings,
+                             struct mw_plugin_error *err);
