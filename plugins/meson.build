@@ -21,4 +21,43 @@ mqtt_broker = declare_dependency(
   dependencies: [plugin_common, mosquitto],
 )
 
-unit_tested_parts = get_variable('unit_tested_parts', []) + [modbus_map]
+# What needs no device, for the unit tests and fuzzers.
+source_logic = declare_dependency(
+  link_with: static_library(
+    'source-logic', 'modbus/frame.c', 'modbus/plan.c',
+    dependencies: [plugin_common, modbus],
+  ),
+  dependencies: [modbus_map, modbus],
+)
+unit_tested_parts = get_variable('unit_tested_parts', []) + [source_logic]
+
+bundled_plugins = {
+  'modbus': {
+    'sources': ['capture.c', 'link.c', 'plugin.c', 'port.c', 'probe.c', 'sampler.c', 'scan.c', 'session.c', 'wire.c'],
+    'needs': [source_logic],
+  },
+}
+
+plugins = []
+foreach name, plugin : bundled_plugins
+  plugin_sources = []
+  foreach source : plugin['sources']
+    plugin_sources += name / source
+  endforeach
+  plugins += shared_library(
+    name, plugin_sources,
+    name_prefix: '',
+    dependencies: plugin['needs'],
+    gnu_symbol_visibility: 'hidden',
+    link_args: '-Wl,--exclude-libs,ALL',
+    install: true,
+    install_dir: plugin_dir,
+  )
+endforeach
+
+install_headers('millwatch-plugin.h')
+import('pkgconfig').generate(
+  name: 'millwatch-plugin',
+  description: 'The interface of millwatch source plugins',
+  variables: ['plugindir=${prefix}' / plugin_dir],
+)

@@ -8,7 +8,7 @@
 
 const char *const mw_modbus_tag_keys[] = { MW_MODBUS_VALUE_KEYS, NULL };
 const char *const mw_modbus_point_keys[] = {
-    "address", "reference", "table", "type", "order", "no_data", "samples", "sequence", "key_phase", NULL,
+    "address", "reference", "table", "type", "order", "no_data", "samples", "sequence", "key_phase_at", NULL,
 };
 
 /* The digits are taken as written, since a coil's leading 0 is what names its table. */
@@ -153,7 +153,7 @@ static bool parse_key_phase(const struct mw_setting *settings, struct mw_modbus_
 {
     static const char *const keys[] = { "address", "reference", "table", NULL };
     const struct mw_setting *given = NULL;
-    if (!mw_setting_mapping(settings, "key_phase", keys, &given, err))
+    if (!mw_setting_mapping(settings, "key_phase_at", keys, &given, err))
         return false;
     if (!given)
         return true;
@@ -162,7 +162,7 @@ static bool parse_key_phase(const struct mw_setting *settings, struct mw_modbus_
     if (!parse_place(given, given->line, &waveform->key_phase, err))
         return false;
     if (mw_modbus_holds_bits(waveform->key_phase.table))
-        return mw_plugin_fail(err, given->line, "key_phase must lie in registers, like the waveform");
+        return mw_plugin_fail(err, given->line, "key_phase_at must lie in registers, like the waveform");
     return check_extent(&waveform->key_phase, waveform->samples, given->line, err);
 }
 
