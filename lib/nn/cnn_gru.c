@@ -12,14 +12,14 @@ struct activations {
     size_t batch;
     float *example, *padded, *filtered, *scales, *pooled;
     struct mw_recurrent_activations gru;
-    float *state, *scores;
-    float *d_pooled;
+    float *state, *extra_hidden, *scores;
+    float *d_pooled, *d_extra_hidden;
 };
 
 struct mw_cnn_gru {
     struct mw_cnn_gru_shape shape;
     struct mw_parameters parameters;
-    struct mw_dense convolution, output, extra_output;
+    struct mw_dense convolution, output, extra_hidden, extra_output;
     struct mw_pooling pooling;
     struct mw_recurrent gru;
     uint64_t seed;
@@ -42,7 +42,8 @@ static struct mw_cnn_gru *declare(const struct mw_cnn_gru_shape *shape)
     net->pooling = mw_pooling_declare(parameters, shape->steps, shape->filters);
     net->gru = mw_recurrent_declare(parameters, MW_CELL_GRU, shape->steps / 2, shape->filters, shape->hidden);
     net->output = mw_dense_declare(parameters, shape->hidden, shape->classes, true);
-    net->extra_output = mw_dense_declare(parameters, shape->extras, shape->classes, false);
+    net->extra_hidden = mw_dense_declare(parameters, shape->extras, shape->extra_hidden, true);
+    net->extra_output = mw_dense_declare(parameters, shape->extra_hidden, shape->classes, false);
     return net;
 }
 
@@ -56,6 +57,8 @@ struct mw_cnn_gru *mw_cnn_gru_new(const struct mw_cnn_gru_shape *shape, uint64_t
     mw_pooling_initialise(&net->pooling, &net->parameters);
     mw_recurrent_randomise(&net->gru, &net->parameters, &random);
     mw_dense_randomise(&net->output, &net->parameters, 0.33F, &random);
+    mw_dense_randomise(&net->extra_hidden, &net->parameters, 1, &random);
+    mw_dense_randomise(&net->extra_output, &net->parameters, 0.33F, &random);
     net->seed = mw_random_next(&random);
     return net;
 }
@@ -96,6 +99,8 @@ static void take_arrays(const struct mw_cnn_gru *net, struct activations *a)
     a->scales = mw_scratch_take(scratch, shape->filters);
     a->pooled = mw_scratch_take(scratch, pooled);
     mw_recurrent_take(&net->gru, &a->gru, scratch, batch);
+    a->extra_hidden = mw_scratch_take(scratch, shape->extra_hidden * batch);
+    a->d_extra_hidden = mw_scratch_take(scratch, shape->extra_hidden * batch);
     a->scores = mw_scratch_take(scratch, shape->classes * batch);
     a->d_pooled = mw_scratch_take(scratch, batch > 1 ? pooled : 0);
 }
@@ -136,7 +141,9 @@ static void conclude(const struct mw_cnn_gru *net, struct activations *a)
 {
     size_t batch = a->batch, end = net->shape.classes * batch;
     mw_dense_forward(&net->output, &net->parameters, mw_once(batch), a->state, a->scores);
-    mw_dense_forward(&net->extra_output, &net->parameters, mw_once(batch), extras(net, a), a->scores);
+    mw_dense_forward(&net->extra_hidden, &net->parameters, mw_once(batch), extras(net, a), a->extra_hidden);
+    mw_relu(a->extra_hidden, net->shape.extra_hidden * batch);
+    mw_dense_forward(&net->extra_output, &net->parameters, mw_once(batch), a->extra_hidden, a->scores);
     for (size_t example = 0; example < batch; example++) {
         float largest = -INFINITY, total = 0;
         for (size_t i = example; i < end; i += batch)
@@ -146,6 +153,18 @@ static void conclude(const struct mw_cnn_gru *net, struct activations *a)
         for (size_t i = example; i < end; i += batch)
             a->scores[i] /= total;
     }
+}
+
+static void conclude_backward(struct mw_cnn_gru *net, struct activations *a)
+{
+    struct mw_parameters *parameters = &net->parameters;
+    struct mw_span span = mw_once(a->batch);
+    mw_dense_learn(&net->extra_output, parameters, span, a->extra_hidden, a->scores);
+    mw_dense_backward(&net->extra_output, parameters, span, a->scores, a->d_extra_hidden, false);
+    mw_relu_backward(a->extra_hidden, a->d_extra_hidden, net->shape.extra_hidden * a->batch);
+    mw_dense_learn(&net->extra_hidden, parameters, span, extras(net, a), a->d_extra_hidden);
+    mw_dense_learn(&net->output, parameters, span, a->state, a->scores);
+    mw_dense_backward(&net->output, parameters, span, a->scores, a->gru.d_state, false);
 }
 
 /* Replaces the probabilities by the derivatives of the scores behind them. */
@@ -181,9 +200,7 @@ float mw_cnn_gru_train(struct mw_cnn_gru *net, const float *examples, const size
     float loss = cross_entropy(a->scores, shape->classes, labels, count);
 
     mw_parameters_clear_gradients(parameters);
-    mw_dense_learn(&net->extra_output, parameters, mw_once(count), extras(net, a), a->scores);
-    mw_dense_learn(&net->output, parameters, mw_once(count), a->state, a->scores);
-    mw_dense_backward(&net->output, parameters, mw_once(count), a->scores, a->gru.d_state, false);
+    conclude_backward(net, a);
     mw_dropout(a->gru.d_state, shape->hidden * count, shape->dropout, seed);
     mw_recurrent_backward(&net->gru, parameters, &a->gru, count, a->pooled, a->d_pooled);
     mw_pooling_backward(&net->pooling, parameters, count, a->filtered, a->scales, a->d_pooled);
@@ -214,7 +231,7 @@ void mw_cnn_gru_predict(const struct mw_cnn_gru *net, const float *examples, siz
 
 #define SIZES_OF(shape)                                                                                        \
     {                                                                                                          \
-        &(shape).steps, &(shape).features, &(shape).filters, &(shape).width, &(shape).hidden, &(shape).extras, \
+        &(shape).steps, &(shape).features, &(shape).filters, &(shape).width, &(shape).hidden, &(shape).extras, &(shape).extra_hidden, \
             &(shape).classes                                                                                   \
     }
 

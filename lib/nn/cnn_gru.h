@@ -2,8 +2,9 @@
 
 /* The 1-D CNN-GRU classifier, trained by cross-entropy.
  *
- *     window -> convolution (same padding), batch normalisation, ReLU, max-pool 2 -> GRU -> last state -> dropout
- *            -> with the extras beside it: dense -> softmax
+ *     window -> convolution (same padding), batch normalisation, ReLU, max-pool 2 -> GRU -> last state, dropout
+ *     extras -> dense, ReLU
+ *     both   -> dense -> softmax
  *
  * An example is window[steps][features] followed by its extras: figures of the window that the caller works out. */
 
@@ -18,7 +19,7 @@ struct mw_cnn_gru_shape {
     size_t steps, features; /* an even number of steps */
     size_t filters, width;
     size_t hidden;
-    size_t extras; /* may be 0 */
+    size_t extras, extra_hidden; /* both may be 0 */
     size_t classes;
     float dropout;
 };

@@ -31,7 +31,7 @@ static const struct subject {
       .targets = 1,
       .outputs = 1 },
     { .regressor = { 7, 1, { { 5, 3 }, { 6, 2 } }, 5, 7, 2, 0.2F }, .inputs = 7, .targets = 2, .outputs = 2 },
-    { .cnn_gru = { 6, 3, 5, 4, 6, 2, 3, 0.2F }, .inputs = 20, .targets = 1, .outputs = 3 },
+    { .cnn_gru = { 6, 3, 5, 4, 6, 2, 5, 3, 0.2F }, .inputs = 20, .targets = 1, .outputs = 3 },
 };
 
 struct network {

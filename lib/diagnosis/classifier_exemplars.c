@@ -1,0 +1,174 @@
+#include "diagnosis/classifier_exemplars.h"
+
+#include "base/stats.h"
+
+#include <float.h>
+#include <math.h>
+
+#define GAIN_TOLERANCE 0.15F /* amplitudes of one machine differ by about this share */
+#define NEIGHBOUR_SHARE 0.7F /* how much of a band a line in the next one explains */
+#define USUAL_DEVIATIONS 1.5F
+
+#define LEAST_RADIUS 0.5
+/* For a class whose examples cannot show how its records vary: too few files, or only made faults. */
+#define UNTESTED_RADIUS 3.0
+#define MADE_RADIUS 1.5
+#define FEWEST_SOURCES 3
+#define NO_SOURCE SIZE_MAX
+
+void mw_exemplars_release(struct mw_exemplars *exemplars)
+{
+    for (size_t i = 0; i < exemplars->list.count; i++)
+        free(exemplars->list.items[i].profile);
+    free(exemplars->list.items);
+    *exemplars = (struct mw_exemplars){ 0 };
+}
+
+void mw_exemplars_add(struct mw_exemplars *exemplars, struct mw_exemplar exemplar)
+{
+    MW_PUSH(exemplars->list, exemplar);
+}
+
+static float explained(const float *amplitudes, size_t band, size_t bands)
+{
+    float neighbour = MW_MAX(amplitudes[band - (band > 0)], amplitudes[band + (band + 1 < bands)]);
+    return MW_MAX(amplitudes[band], NEIGHBOUR_SHARE * neighbour);
+}
+
+/* Only what exceeds noise and tolerance counts, so one new line shows among hundreds of bands; it counts by its
+ * logarithm, so one loud line does not decide alone. Gives up at `enough`. */
+static double squared_distance(const float *first, const float *second, size_t bands, double enough)
+{
+    double sum = 0;
+    for (size_t band = 0; band < bands && sum < enough; band++) {
+        float usual = first[bands + band] + second[bands + band] + GAIN_TOLERANCE * GAIN_TOLERANCE * first[band] * second[band];
+        float gap = first[band] - second[band];
+        if (!(gap * gap > USUAL_DEVIATIONS * USUAL_DEVIATIONS * usual))
+            continue;
+        gap = gap > 0 ? first[band] - explained(second, band, bands) : second[band] - explained(first, band, bands);
+        float deviations = gap / sqrtf(usual);
+        if (deviations > USUAL_DEVIATIONS) {
+            double excess = logf(1 + MW_MIN(deviations, 1e6F) - USUAL_DEVIATIONS);
+            sum += excess * excess;
+        }
+    }
+    return sum;
+}
+
+static void distances_without(const struct mw_exemplars *exemplars, const float *profile, size_t source, double *distances)
+{
+    for (size_t class = 0; class < exemplars->classes; class++)
+        distances[class] = INFINITY;
+    for (size_t i = 0; i < exemplars->list.count; i++) {
+        const struct mw_exemplar *other = &exemplars->list.items[i];
+        double *best = &distances[other->class];
+        if (other->source != source)
+            *best = fmin(*best, squared_distance(profile, other->profile, exemplars->bands, *best));
+    }
+    for (size_t class = 0; class < exemplars->classes; class++)
+        distances[class] = sqrt(distances[class]);
+}
+
+void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *profile, double *distances)
+{
+    distances_without(exemplars, profile, NO_SOURCE, distances);
+}
+
+/* A record may lie far from its class if every other class is much further still. */
+double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+{
+    double rival = INFINITY;
+    for (size_t other = 0; other < exemplars->classes; other++)
+        if (other != class)
+            rival = fmin(rival, distances[other]);
+    double ambiguity = distances[class] < rival ? distances[class] / rival : 1;
+    return distances[class] / (exemplars->radii[class] * (2.3 - 1.4 * ambiguity));
+}
+
+static void thin(struct mw_exemplars *exemplars)
+{
+    size_t totals[MW_MAX_CLASSES] = { 0 }, seen[MW_MAX_CLASSES] = { 0 }, kept = 0;
+    struct mw_exemplar *items = exemplars->list.items;
+    for (size_t i = 0; i < exemplars->list.count; i++)
+        totals[items[i].class]++;
+    for (size_t i = 0; i < exemplars->list.count; i++) {
+        size_t class = items[i].class;
+        if (seen[class]++ * MW_EXEMPLARS_PER_CLASS % totals[class] < MW_EXEMPLARS_PER_CLASS)
+            items[kept++] = items[i];
+        else
+            free(items[i].profile);
+    }
+    exemplars->list.count = kept;
+}
+
+/* `distances` are those of each exemplar with its own source left out. */
+static float radius_of(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+{
+    double own[MW_EXEMPLARS_PER_CLASS];
+    size_t count = 0, sources = 0, last_source = NO_SOURCE;
+    bool all_made = true;
+    for (size_t i = 0; i < exemplars->list.count; i++) {
+        const struct mw_exemplar *exemplar = &exemplars->list.items[i];
+        if (exemplar->class != class)
+            continue;
+        sources += exemplar->source != last_source;
+        last_source = exemplar->source;
+        all_made &= exemplar->made;
+        if (isfinite(distances[i * exemplars->classes + class]))
+            own[count++] = distances[i * exemplars->classes + class];
+    }
+    double radius = LEAST_RADIUS + (count ? mw_quantile_in_place(own, count, 0.8) : 0);
+    return (float)fmax(radius, sources < FEWEST_SOURCES ? UNTESTED_RADIUS : all_made ? MADE_RADIUS : 0);
+}
+
+void mw_exemplars_calibrate(struct mw_exemplars *exemplars)
+{
+    thin(exemplars);
+    size_t count = exemplars->list.count, classes = exemplars->classes;
+    const struct mw_exemplar *items = exemplars->list.items;
+    MW_AUTOFREE double *distances = MW_NEW(double, count * classes);
+    MW_AUTOFREE double *novelties = MW_NEW(double, count);
+    for (size_t i = 0; i < count; i++)
+        distances_without(exemplars, items[i].profile, items[i].source, distances + i * classes);
+    for (size_t class = 0; class < classes; class++)
+        exemplars->radii[class] = radius_of(exemplars, distances, class);
+
+    /* Then scale them all so that about one record in a hundred would be turned away; within bounds, for a
+     * mislabelled file must not blind the test, nor a few like ones make it jumpy. */
+    for (size_t i = 0; i < count; i++)
+        novelties[i] = fmin(mw_exemplars_novelty(exemplars, distances + i * classes, items[i].class), 2);
+    double scale = 1.15 * mw_quantile_in_place(novelties, count, 0.99);
+    for (size_t class = 0; class < classes; class++)
+        exemplars->radii[class] *= (float)MW_CLAMP(scale, count < 50 ? 1.1 : 0.75, 1.3);
+}
+
+void mw_exemplars_encode(const struct mw_exemplars *exemplars, struct mw_bytes *out)
+{
+    mw_bytes_put_floats(out, exemplars->radii, exemplars->classes);
+    mw_bytes_put_uint(out, exemplars->list.count);
+    for (size_t i = 0; i < exemplars->list.count; i++) {
+        mw_bytes_put_uint(out, exemplars->list.items[i].class);
+        mw_bytes_put_floats(out, exemplars->list.items[i].profile, 2 * exemplars->bands);
+    }
+}
+
+bool mw_exemplars_decode(struct mw_exemplars *exemplars, struct mw_reader *reader)
+{
+    size_t bands = exemplars->bands, members[MW_MAX_CLASSES] = { 0 };
+    mw_read_floats(reader, exemplars->radii, exemplars->classes);
+    size_t count = mw_read_count(reader, exemplars->classes * MW_EXEMPLARS_PER_CLASS);
+    for (size_t i = 0; i < count && !reader->failed; i++) {
+        struct mw_exemplar exemplar = { .class = mw_read_count(reader, exemplars->classes - 1),
+                                        .profile = MW_NEW(float, 2 * bands) };
+        mw_read_floats(reader, exemplar.profile, 2 * bands);
+        mw_exemplars_add(exemplars, exemplar);
+        members[exemplar.class]++;
+        for (size_t band = 0; band < bands; band++)
+            if (!(exemplar.profile[band] >= 0 && exemplar.profile[band] <= FLT_MAX && exemplar.profile[bands + band] > 0))
+                return false;
+    }
+    for (size_t class = 0; class < exemplars->classes; class++)
+        if (members[class] == 0 || !(isnormal(exemplars->radii[class]) && exemplars->radii[class] > 0))
+            return false;
+    return !reader->failed;
+}
