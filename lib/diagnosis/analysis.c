@@ -1,0 +1,219 @@
+#include "diagnosis/analysis.h"
+
+#include "diagnosis/bearing_rules.h"
+#include "diagnosis/line_rules.h"
+#include "dsp/tracking.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* The spectrum is searched in halves, quarters and eighths, each band overlapping its neighbours by half. */
+#define FINEST_DIVISION 8
+#define MOST_BANDS (4 * FINEST_DIVISION)
+/* Shaft and gear lines crowd the lowest part of a spectrum. */
+#define WIDE_BAND_FROM 0.0625
+#define ENVELOPE_TOP_HZ 1000
+#define ENVELOPE_TOP_ORDER 20
+/* A modulation shallower than this is not believed, however still the envelope is otherwise. */
+#define LEAST_ENVELOPE_FLOOR 1e-3
+
+struct work {
+    const struct mw_analysis_settings *settings;
+    struct mw_analysis *analysis;
+    struct mw_machine machine;
+    struct mw_shaft shaft;
+    struct mw_tracked tracked;
+    struct mw_demodulator *demodulator;
+    double envelope_top_hz;
+    struct mw_band_peaks bands[MOST_BANDS];
+    size_t band_count;
+    struct mw_band most_impulsive;
+    double highest_kurtosis;
+};
+
+static void work_release(struct work *work)
+{
+    mw_tracked_release(&work->tracked);
+    mw_demodulator_free(work->demodulator);
+    for (size_t i = 0; i < work->band_count; i++)
+        mw_peaks_release(&work->bands[i].peaks);
+}
+
+static void warn(struct mw_analysis *analysis, const char *text)
+{
+    size_t used = strlen(analysis->warning);
+    (void)snprintf(analysis->warning + used, sizeof(analysis->warning) - used, "%s%s", used ? "; " : "", text);
+}
+
+static void check_clipping(const struct mw_waveform *waveform, struct mw_analysis *analysis)
+{
+    analysis->clipped_share = mw_waveform_clipped_share(waveform);
+    if (analysis->clipped_share == 0)
+        return;
+    MW_AUTOFREE char *text = mw_format("the waveform is clipped in %.2g %% of its samples, so levels read low and "
+                                       "harmonics may be false",
+                                       100 * analysis->clipped_share);
+    warn(analysis, text);
+}
+
+static bool track(const struct mw_waveform *waveform, struct work *work)
+{
+    struct mw_error err;
+    if (!waveform->key_phase && !waveform->pulse_times)
+        return false;
+    if (!mw_track(waveform, work->settings->pulses_per_turn, work->machine.shaft_hz, &work->tracked, &err)) {
+        warn(work->analysis, err.message);
+        return false;
+    }
+    work->machine.shaft_hz = work->tracked.shaft_hz;
+    work->shaft = (struct mw_shaft){ work->tracked.shaft_hz, 1e-4 * work->tracked.shaft_hz, true };
+    for (unsigned order = 1; order <= MW_ANALYSIS_PHASES && work->tracked.pulses_per_turn == 1; order++)
+        work->analysis->phases[order - 1] = mw_tracked_phase(&work->tracked, order);
+    return true;
+}
+
+static void judge_spectrum(struct work *work, bool is_tracked)
+{
+    struct mw_analysis *analysis = work->analysis;
+    const struct mw_waveform *tracked = &work->tracked.waveform;
+    double rms = analysis->indicators.rms;
+    MW_SCOPED(mw_spectrum) by_angle = { 0 };
+    MW_SCOPED(mw_peaks) peaks = mw_peaks_of(&analysis->spectrum, INFINITY, 0, MW_LEAST_FLOOR_SHARE * rms);
+    if (is_tracked)
+        by_angle = mw_spectrum_of(tracked->samples, tracked->count, tracked->rate_hz);
+    else if (work->machine.shaft_hz > 0)
+        work->shaft = mw_shaft_find(&peaks, &work->machine);
+
+    struct mw_line_scene scene = {
+        &work->machine, work->shaft, rms, is_tracked ? &by_angle : &analysis->spectrum, &analysis->spectrum, &peaks,
+    };
+    for (int order = 1; order <= MW_ANALYSIS_ORDERS; order++)
+        analysis->orders[order - 1] = mw_order_line(&scene, order).amplitude;
+    mw_judge_lines(&scene, analysis->signatures);
+    if (work->shaft.hz > 0 && isnan(analysis->orders[0]))
+        warn(analysis, work->shaft.hz < peaks.top_hz ? "the record holds too few turns to show the shaft's orders"
+                                                     : "the sample rate is too low for that speed");
+}
+
+static void add_band(struct work *work, const struct mw_envelope *envelope)
+{
+    if (envelope->rms < 10 * MW_LEAST_FLOOR_SHARE * work->analysis->indicators.rms)
+        return;
+    if (envelope->kurtosis > work->highest_kurtosis) {
+        work->highest_kurtosis = envelope->kurtosis;
+        work->most_impulsive = envelope->band;
+    }
+    if (mw_bearing_top_hz(&work->machine) == 0)
+        return;
+    struct mw_band_peaks *band = &work->bands[work->band_count++];
+    *band = (struct mw_band_peaks){ .band = envelope->band, .mean = envelope->mean, .shaft = work->shaft };
+    band->peaks = mw_peaks_of(&envelope->spectrum, work->envelope_top_hz, work->shaft.hz / 2,
+                              LEAST_ENVELOPE_FLOOR * envelope->mean);
+    if (work->tracked.turns > 0)
+        return;
+    struct mw_shaft own = mw_shaft_find(&band->peaks, &work->machine);
+    if (own.confirmed && (!work->shaft.confirmed || own.doubt_hz < 2 * work->shaft.doubt_hz))
+        band->shaft = own;
+}
+
+/* Levels are read in one band that never changes, so that they can be followed over the years. */
+static void read_bearing_levels(struct work *work, struct mw_band band)
+{
+    MW_SCOPED(mw_envelope) envelope = { 0 };
+    if (!mw_demodulator_envelope(work->demodulator, band, work->envelope_top_hz, &envelope)) {
+        warn(work->analysis, "the record holds too little of the band for an envelope");
+        return;
+    }
+    work->analysis->envelope_rms = envelope.rms;
+    for (enum mw_fault fault = MW_FAULT_OUTER_RACE; fault <= MW_FAULT_CAGE; fault++) {
+        struct mw_band window = mw_bearing_window(&work->machine, work->shaft, fault);
+        if (window.low_hz >= MW_LEAST_IMPACTS * envelope.spectrum.resolution_hz)
+            work->analysis->signatures[fault].level =
+                mw_spectrum_peak(&envelope.spectrum, window.low_hz, window.high_hz).amplitude;
+    }
+    add_band(work, &envelope);
+}
+
+static void search_bands(struct work *work, double top_hz)
+{
+    for (int division = 2; division <= FINEST_DIVISION; division *= 2) {
+        double width_hz = top_hz / division;
+        for (int i = 0; i < 2 * division - 1 && width_hz >= mw_bearing_least_width_hz(&work->machine); i++) {
+            MW_SCOPED(mw_envelope) envelope = { 0 };
+            struct mw_band band = { i * width_hz / 2, (i + 2) * width_hz / 2 };
+            if (mw_demodulator_envelope(work->demodulator, band, work->envelope_top_hz, &envelope))
+                add_band(work, &envelope);
+        }
+    }
+}
+
+static struct mw_band band_to_show(const struct work *work)
+{
+    enum mw_fault faults[MW_FAULT_COUNT];
+    size_t count = mw_list_findings(work->analysis->signatures, faults);
+    for (size_t i = 0; i < count; i++)
+        if (mw_fault_is_of_bearing(faults[i]))
+            return work->analysis->signatures[faults[i]].band;
+    return work->most_impulsive;
+}
+
+static void judge_envelopes(struct work *work, const struct mw_waveform *waveform)
+{
+    work->demodulator = mw_demodulator_new(waveform);
+    work->envelope_top_hz = fmax(mw_bearing_top_hz(&work->machine), ENVELOPE_TOP_ORDER * work->shaft.hz);
+    if (!(work->envelope_top_hz > 0))
+        work->envelope_top_hz = ENVELOPE_TOP_HZ;
+
+    double top_hz = waveform->rate_hz / 2;
+    if (work->settings->envelope_band.high_hz > 0) {
+        read_bearing_levels(work, work->settings->envelope_band);
+    } else {
+        read_bearing_levels(work, (struct mw_band){ WIDE_BAND_FROM * top_hz, top_hz });
+        search_bands(work, top_hz);
+    }
+    mw_judge_bearing(work->bands, work->band_count, &work->machine, work->analysis->signatures);
+    mw_demodulator_envelope(work->demodulator, band_to_show(work), work->envelope_top_hz, &work->analysis->envelope);
+}
+
+struct mw_analysis mw_analyse(const struct mw_waveform *waveform, const struct mw_analysis_settings *settings)
+{
+    struct mw_analysis analysis = {
+        .indicators = mw_indicators_of(waveform),
+        .envelope_rms = NAN,
+        .phases = { NAN, NAN },
+        .spectrum = mw_spectrum_of(waveform->samples, waveform->count, waveform->rate_hz),
+    };
+    for (enum mw_fault fault = 0; fault < MW_FAULT_COUNT; fault++)
+        analysis.signatures[fault].level = NAN;
+    struct mw_band band = settings->velocity_band.high_hz > 0 ? settings->velocity_band : (struct mw_band){ 10, 1000 };
+    analysis.velocity = mw_spectrum_velocity(&analysis.spectrum, settings->motion, band.low_hz, band.high_hz);
+    check_clipping(waveform, &analysis);
+
+    MW_SCOPED(work) work = { settings, &analysis, settings->machine, { NAN, NAN, false } };
+    bool is_tracked = track(waveform, &work);
+    judge_spectrum(&work, is_tracked);
+    judge_envelopes(&work, is_tracked ? &work.tracked.waveform : waveform);
+    analysis.shaft_hz = work.shaft.hz;
+    return analysis;
+}
+
+void mw_analysis_release(struct mw_analysis *analysis)
+{
+    mw_spectrum_release(&analysis->spectrum);
+    mw_envelope_release(&analysis->envelope);
+}
+
+size_t mw_list_findings(const struct mw_signature *signatures, enum mw_fault faults[MW_FAULT_COUNT])
+{
+    size_t count = 0;
+    for (enum mw_fault fault = 0; fault < MW_FAULT_COUNT; fault++) {
+        if (signatures[fault].confidence < MW_FINDING_FROM)
+            continue;
+        size_t place = count++;
+        for (; place > 0 && signatures[faults[place - 1]].confidence < signatures[fault].confidence; place--)
+            faults[place] = faults[place - 1];
+        faults[place] = fault;
+    }
+    return count;
+}
