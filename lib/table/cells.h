@@ -39,6 +39,6 @@ size_t mw_cells_find(const struct mw_cells *cells, const char *name, struct mw_e
 /* 1 with the next data row, 0 at the end, -1 on failure. */
 int mw_cells_next(struct mw_cells *cells, struct mw_cells_row *row, struct mw_error *err);
 /* Goes back to the first data row; this works on standard input too. */
-bool mw_cells_rewind(struct mw_cells *cells, struct mw_error *err);
+void mw_cells_rewind(struct mw_cells *cells);
 /* Reads a cell of the current row. *value is NAN unless it is a number. */
 enum mw_cell_kind mw_cells_number(struct mw_cells *cells, size_t column, double *value, struct mw_error *err);

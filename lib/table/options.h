@@ -31,7 +31,6 @@ struct mw_table_options {
     bool zone_is_forced;            /* even over a time column with "UTC" in its name */
 
     const char *where_column, *where_value; /* only the rows that hold this value; "*" is any */
-    const char *unit_column;                /* tells the units of a file apart; see mw_table_row.unit */
 
     const char *tag_column, *value_column, *quality_column; /* of a file with a row for each tag and time */
     const char *good_quality;                               /* values of that column, between commas */

@@ -21,5 +21,7 @@ struct mw_time_cell {
 
 /* False if the text is no time between 1970 and 2200. */
 bool mw_time_cell_parse(const char *text, struct mw_time_cell *cell);
+/* MW_NO_TIME if there is no such date in that order, or the order is unknown and matters. */
+int64_t mw_time_cell_under(const struct mw_time_cell *cell, enum mw_date_order order);
 /* Reads a cell that stands alone, with the options' date order and zone. Refuses one that has two readings. */
 bool mw_time_cell_read(const char *text, const struct mw_table_options *options, int64_t *time, struct mw_error *err);
