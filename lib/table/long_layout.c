@@ -104,7 +104,8 @@ static bool find_roles(struct roles *roles, const struct mw_cells *cells, const 
 
 static bool is_long(const struct roles *roles, const struct mw_cells *cells, const struct mw_time_column *time)
 {
-    if (roles->tag.strength == 4 || roles->value.strength == 4)
+    if (roles->tag.strength == 4 || roles->value.strength == 4 ||
+        (roles->tag.strength == 3 && roles->value.strength == 2))
         return true;
     if (roles->expects_a_column || !roles->tag.strength)
         return false;
