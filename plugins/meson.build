@@ -1,6 +1,6 @@
 plugin_common = declare_dependency(
   link_with: static_library(
-    'plugin-common', 'common/report.c', 'common/settings.c', 'common/wait.c',
+    'plugin-common', 'common/points.c', 'common/report.c', 'common/settings.c', 'common/wait.c',
     dependencies: millwatch_lib,
   ),
   dependencies: millwatch_lib,
@@ -24,7 +24,7 @@ mqtt_broker = declare_dependency(
 # What needs no device, for the unit tests and fuzzers.
 source_logic = declare_dependency(
   link_with: static_library(
-    'source-logic', 'modbus/frame.c', 'modbus/plan.c',
+    'source-logic', 'modbus/frame.c', 'modbus/plan.c', 'mqtt/payload.c', 'stream/frame.c',
     dependencies: [plugin_common, modbus],
   ),
   dependencies: [modbus_map, modbus],
@@ -36,6 +36,10 @@ bundled_plugins = {
     'sources': ['capture.c', 'link.c', 'plugin.c', 'port.c', 'probe.c', 'sampler.c', 'scan.c', 'session.c', 'wire.c'],
     'needs': [source_logic],
   },
+  'mqtt': {'sources': ['options.c', 'plugin.c'], 'needs': [source_logic, mqtt_broker]},
+  'spool': {'sources': ['folder.c', 'plugin.c', 'shelf.c'], 'needs': [plugin_common]},
+  'stream': {'sources': ['plugin.c', 'sender.c'], 'needs': [source_logic]},
+  'alsa': {'sources': ['card.c', 'plugin.c'], 'needs': [plugin_common, dependency('alsa')]},
 }
 
 plugins = []
