@@ -15,23 +15,23 @@ struct mw_channel {
 };
 
 /* One source, opened. */
-struct mw_feed {
+struct mw_input {
     const struct mw_source *source;
     struct mw_channel *tags, *points; /* in the station's order; bound-check a plugin's numbers against the counts */
     size_t tag_count, point_count;
     bool event_driven; /* see MW_PLUGIN_EVENT_DRIVEN */
     bool can_probe;
-    struct mw_feed_state *state;
+    struct mw_input_state *state;
 };
 
-/* Touches no device. `station` and `host` must outlive the feed. Close a source's old feed before polling its
+/* Touches no device. `station` and `host` must outlive the input. Close a source's old input before polling its
  * new one: they would contend for the port. */
-struct mw_feed *mw_feed_open(const struct mw_station *station, size_t source, const struct mw_plugin_host *host,
+struct mw_input *mw_input_open(const struct mw_station *station, size_t source, const struct mw_plugin_host *host,
                              struct mw_error *err);
-void mw_feed_free(struct mw_feed *feed);
-MW_DEFINE_AUTO(mw_feed);
+void mw_input_free(struct mw_input *input);
+MW_DEFINE_AUTO(mw_input);
 
 /* May block for the source's time-outs, but returns soon after the host's stop_fd becomes readable. */
-void mw_feed_poll(struct mw_feed *feed);
+void mw_input_poll(struct mw_input *input);
 /* Only if `can_probe`. */
-bool mw_feed_probe(struct mw_feed *feed, struct mw_error *err);
+bool mw_input_probe(struct mw_input *input, struct mw_error *err);
