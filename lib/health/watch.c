@@ -1,0 +1,188 @@
+#include "health/watch.h"
+
+#include "base/timestamp.h"
+
+#include <math.h>
+
+/* In tolerances: a jump within one record, or within two, as a step in the middle of a record gives. */
+#define JUMP_IN_ONE 2.2
+#define JUMP_IN_TWO 4.0
+/* Records in a row, from the first suspect one, that make a departure a lasting one. */
+#define LASTING 3
+#define FULL_DOUBT_AT 3
+#define ACCEPTED_AFTER MW_DAY
+/* For this long, the way back from an accepted departure is not a new one. */
+#define REMEMBERED_FOR (30 * MW_DAY)
+#define ERROR_SAMPLED_EVERY 7
+#define ERROR_MEMORY 20000.0
+
+static double doubt_of(double error, double tolerance)
+{
+    return MW_CLAMP((fabs(error) / tolerance - 1) / (FULL_DOUBT_AT - 1), 0, 1);
+}
+
+static void note_errors(struct mw_watch *watch, double model_error, double change)
+{
+    const double keep = 1 - 1 / ERROR_MEMORY;
+    watch->errors.count = keep * watch->errors.count + 1;
+    watch->errors.model = keep * watch->errors.model + model_error * model_error;
+    watch->errors.last_value = keep * watch->errors.last_value + change * change;
+}
+
+/* The model sees only changes, so moving the whole window takes the new level in without a jolt. */
+static void accept_level(struct mw_watch *watch, double error)
+{
+    for (size_t i = 0; i < MW_WATCH_WINDOW; i++)
+        watch->window.values[i] += error;
+    watch->suspicion.records = 0;
+}
+
+static bool leads_back(const struct mw_watch *watch, double error, int64_t time)
+{
+    double left = watch->departure.size + error;
+    return time - watch->departure.since < REMEMBERED_FOR && fabs(left) < 0.5 * fabs(watch->departure.size);
+}
+
+static enum mw_watch_event confirm(struct mw_watch *watch, int64_t time)
+{
+    double error = watch->suspicion.jump;
+    bool was_active = watch->departure.active;
+    if (leads_back(watch, error, time)) {
+        watch->departure.active = false;
+        watch->departure.size = 0;
+        return was_active ? MW_WATCH_RETURNED : MW_WATCH_NOTHING;
+    }
+    watch->departure.size = error + (was_active ? watch->departure.size : 0);
+    watch->departure.active = true;
+    watch->departure.since = watch->suspicion.since;
+    watch->departure.threshold = watch->suspicion.needed;
+    watch->departure.doubt = doubt_of(watch->departure.size, watch->suspicion.tolerance);
+    return was_active ? MW_WATCH_NOTHING : MW_WATCH_DEPARTED;
+}
+
+/* Goes on with a suspicion, and puts in `kept` what the window is to hold. */
+static enum mw_watch_event pursue(struct mw_watch *watch, double error, struct mw_watch_sample *kept)
+{
+    size_t before = watch->suspicion.records++;
+    double *jump = &watch->suspicion.jump;
+    if (before == 0 ? fabs(error) <= watch->suspicion.tolerance : error / *jump < 0.5) {
+        watch->suspicion.records = 0;
+        return MW_WATCH_NOTHING;
+    }
+    if (before == 0 || (before == 1 && fabs(*jump) <= watch->suspicion.needed)) {
+        *jump = error;
+        watch->suspicion.needed = watch->suspicion.tolerance * (before == 0 ? JUMP_IN_ONE : JUMP_IN_TWO);
+        /* Large predicted changes, as after a swing of load, are the least certain. */
+        watch->suspicion.needed += 0.75 * fabs(kept->value - error - watch->window.values[MW_WATCH_WINDOW - 1]);
+    }
+    bool large = fabs(*jump) > watch->suspicion.needed || leads_back(watch, *jump, kept->time);
+    if (before == 0 || (large && before + 1 < LASTING)) {
+        kept->value -= error;
+        return MW_WATCH_NOTHING;
+    }
+    accept_level(watch, error);
+    return large ? confirm(watch, kept->time) : MW_WATCH_NOTHING;
+}
+
+static struct mw_watch_result judge(struct mw_watch *watch, const struct mw_watch_model *model,
+                                    struct mw_watch_sample *sample)
+{
+    bool suspect = watch->suspicion.records > 0;
+    if (!suspect) {
+        watch->suspicion.tolerance = mw_watch_model_tolerance(model, &watch->window, sample);
+        watch->suspicion.since = sample->time;
+    }
+    /* A value that has hardly moved has not departed, whatever the conditions say. That spares most predictions. */
+    double change = sample->value - watch->window.values[MW_WATCH_WINDOW - 1];
+    bool moved = suspect || fabs(change) > 0.5 * watch->suspicion.tolerance;
+    bool sampled = watch->errors.records++ % ERROR_SAMPLED_EVERY == 0 && !suspect;
+    if (!moved && !sampled)
+        return (struct mw_watch_result){ 0 };
+    double error = sample->value - mw_watch_model_predict(model, &watch->window, sample);
+    if (sampled)
+        note_errors(watch, error, change);
+    if (!moved)
+        return (struct mw_watch_result){ 0 };
+    double doubt = leads_back(watch, error, sample->time) ? 0 : doubt_of(error, watch->suspicion.tolerance);
+    return (struct mw_watch_result){ pursue(watch, error, sample), doubt };
+}
+
+struct mw_watch_result mw_watch_feed(struct mw_watch *watch, const struct mw_watch_model *model,
+                                     const struct mw_watch_sample *sample)
+{
+    struct mw_watch_result result = { 0 };
+    struct mw_watch_sample kept = *sample;
+    if (mw_watch_model_follows(model, &watch->window, sample))
+        result = judge(watch, model, &kept);
+    else
+        mw_watch_interrupt(watch);
+    mw_watch_window_push(&watch->window, &kept);
+
+    if (watch->departure.active && result.event == MW_WATCH_NOTHING &&
+        llabs(sample->time - watch->departure.since) >= ACCEPTED_AFTER) {
+        watch->departure.active = false;
+        result.event = MW_WATCH_ACCEPTED;
+    }
+    if (watch->departure.active)
+        result.doubt = fmax(result.doubt, watch->departure.doubt);
+    return result;
+}
+
+void mw_watch_interrupt(struct mw_watch *watch)
+{
+    watch->window.count = 0;
+    watch->suspicion.records = 0;
+}
+
+int mw_watch_level(double degree)
+{
+    return 1 + (degree > 0.2) + (degree > 0.4) + (degree > 0.6);
+}
+
+#define NUMBERS 9
+
+static void list_numbers(struct mw_watch *watch, double *numbers[NUMBERS])
+{
+    double *all[NUMBERS] = { &watch->suspicion.jump, &watch->suspicion.tolerance, &watch->suspicion.needed,
+                             &watch->departure.size, &watch->departure.threshold, &watch->departure.doubt,
+                             &watch->errors.count, &watch->errors.model, &watch->errors.last_value };
+    for (size_t i = 0; i < NUMBERS; i++)
+        numbers[i] = all[i];
+}
+
+void mw_watch_encode(const struct mw_watch *watch, struct mw_bytes *out)
+{
+    struct mw_watch copy = *watch;
+    double *numbers[NUMBERS];
+    list_numbers(&copy, numbers);
+    for (size_t i = 0; i < NUMBERS; i++)
+        mw_bytes_put_double(out, *numbers[i]);
+    mw_bytes_put_doubles(out, watch->window.values, MW_WATCH_WINDOW);
+    for (size_t i = 0; i < MW_WATCH_WINDOW; i++)
+        mw_bytes_put_doubles(out, watch->window.conditions[i], MW_WATCH_CONDITIONS);
+    mw_bytes_put_uint(out, watch->window.count);
+    mw_bytes_put_int(out, watch->window.time);
+    mw_bytes_put_uint(out, watch->suspicion.records);
+    mw_bytes_put_int(out, watch->suspicion.since);
+    mw_bytes_put_uint(out, watch->departure.active);
+    mw_bytes_put_int(out, watch->departure.since);
+    mw_bytes_put_uint(out, watch->errors.records);
+}
+
+void mw_watch_decode(struct mw_watch *watch, struct mw_reader *reader)
+{
+    double *numbers[NUMBERS];
+    list_numbers(watch, numbers);
+    for (size_t i = 0; i < NUMBERS; i++)
+        *numbers[i] = mw_read_double(reader);
+    mw_read_doubles(reader, watch->window.values, MW_WATCH_WINDOW);
+    for (size_t i = 0; i < MW_WATCH_WINDOW; i++)
+        mw_read_doubles(reader, watch->window.conditions[i], MW_WATCH_CONDITIONS);
+    watch->window.count = mw_read_count(reader, MW_WATCH_WINDOW);
+    watch->window.time = mw_read_int(reader);
+    watch->suspicion.records = mw_read_count(reader, LASTING);
+    watch->suspicion.since = mw_read_int(reader);
+    watch->departure.active = mw_read_count(reader, 1);
+    watch->departure.since = mw_read_int(reader);
+    watch->errors.records = mw_read_uint(reader);
+}

@@ -1,0 +1,166 @@
+#include "health/watch_parts.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LAST (MW_WATCH_WINDOW - 1)
+/* In usual spacings: a longer step skips records, and a much longer one breaks the window. */
+#define LATE_FROM 1.5
+#define GAP_FROM 3.5
+#define LARGEST_INPUT 6.0
+
+void mw_watch_window_push(struct mw_watch_window *window, const struct mw_watch_sample *sample)
+{
+    memmove(window->values, window->values + 1, LAST * sizeof(window->values[0]));
+    memmove(window->conditions, window->conditions + 1, LAST * sizeof(window->conditions[0]));
+    for (size_t i = window->count == 0 ? 0 : LAST; i <= LAST; i++) {
+        window->values[i] = sample->value;
+        for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++)
+            if (window->count == 0 || !isnan(sample->conditions[c]))
+                window->conditions[i][c] = sample->conditions[c];
+    }
+    window->count = MW_MIN(window->count + 1, MW_WATCH_WINDOW);
+    window->time = sample->time;
+}
+
+double mw_watch_variance(const struct mw_watch_window *window)
+{
+    double sum = 0, squares = 0;
+    for (size_t i = 0; i < LAST; i++) {
+        double off = window->values[i] - window->values[LAST];
+        sum += off;
+        squares += off * off;
+    }
+    return (squares - sum * sum / MW_WATCH_WINDOW) / MW_WATCH_WINDOW;
+}
+
+size_t mw_watch_class(const struct mw_watch_model *model, double variance)
+{
+    size_t found = MW_WATCH_CLASSES - 1;
+    while (found > 0 && variance <= model->class_from[found])
+        found--;
+    return found;
+}
+
+size_t mw_watch_tolerance_class(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                                const struct mw_watch_sample *sample)
+{
+    if (window->count < 2 ||
+        (double)(sample->time - window->time) > LATE_FROM * model->spacing_ms)
+        return MW_WATCH_AFTER_GAP;
+    return !sample->steady ? MW_WATCH_STARTING : mw_watch_class(model, mw_watch_variance(window));
+}
+
+static float bounded(double input)
+{
+    return isnan(input) ? 0 : (float)MW_CLAMP(input, -LARGEST_INPUT, LARGEST_INPUT);
+}
+
+/* Each step pairs a value with the conditions one record later, so the last has those of the record to come. */
+void mw_watch_inputs(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                     const struct mw_watch_sample *sample, float inputs[MW_WATCH_INPUTS])
+{
+    memset(inputs, 0, MW_WATCH_INPUTS * sizeof(*inputs));
+    for (size_t i = 0; i <= LAST; i++)
+        inputs[i * MW_WATCH_FEATURES] = bounded((window->values[i] - window->values[LAST]) / (3 * model->change));
+    for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++) {
+        const struct mw_watch_condition *seen = &model->conditions[c];
+        for (size_t i = 0; i <= LAST && seen->high > seen->low; i++) {
+            double before = window->conditions[i][c], now = i < LAST ? window->conditions[i + 1][c] : sample->conditions[c];
+            now = isnan(now) ? before : now;
+            double place = (now - seen->low) / (seen->high - seen->low);
+            inputs[i * MW_WATCH_FEATURES + 1 + 2 * c] = isnan(place) ? 0 : (float)(2 * MW_CLAMP(place, 0, 1) - 1);
+            inputs[i * MW_WATCH_FEATURES + 2 + 2 * c] = bounded((now - before) / (2 * seen->change));
+        }
+    }
+}
+
+void mw_watch_model_free(struct mw_watch_model *model)
+{
+    for (size_t i = 0; model && i < MW_WATCH_CLASSES; i++)
+        mw_regressor_free(model->nets[i]);
+    free(model);
+}
+
+bool mw_watch_model_follows(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                            const struct mw_watch_sample *sample)
+{
+    return window->count > 0 && sample->time > window->time &&
+           (double)(sample->time - window->time) <= GAP_FROM * model->spacing_ms;
+}
+
+double mw_watch_model_predict(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                              const struct mw_watch_sample *sample)
+{
+    float inputs[MW_WATCH_INPUTS], change = 0;
+    mw_watch_inputs(model, window, sample, inputs);
+    const struct mw_regressor *net = model->nets[mw_watch_class(model, mw_watch_variance(window))];
+    if (net)
+        mw_regressor_predict(net, inputs, 1, &change);
+    return window->values[LAST] + change * model->change;
+}
+
+double mw_watch_model_tolerance(const struct mw_watch_model *model,
+                                                   const struct mw_watch_window *window,
+                                                   const struct mw_watch_sample *sample)
+{
+    return model->tolerances[mw_watch_tolerance_class(model, window, sample)];
+}
+
+#define NUMBERS (MW_WATCH_CLASSES + 2 + 3 * MW_WATCH_CONDITIONS + MW_WATCH_TOLERANCES)
+
+/* Every number of the model, in the order of its encoding. */
+static void list_numbers(struct mw_watch_model *model, double **numbers)
+{
+    *numbers++ = &model->change;
+    *numbers++ = &model->spacing_ms;
+    for (size_t i = 0; i < MW_WATCH_CLASSES; i++)
+        *numbers++ = &model->class_from[i];
+    for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++) {
+        *numbers++ = &model->conditions[i].low;
+        *numbers++ = &model->conditions[i].high;
+        *numbers++ = &model->conditions[i].change;
+    }
+    for (size_t i = 0; i < MW_WATCH_TOLERANCES; i++)
+        *numbers++ = &model->tolerances[i];
+}
+
+void mw_watch_model_encode(const struct mw_watch_model *model, struct mw_bytes *out)
+{
+    struct mw_watch_model copy = *model;
+    double *numbers[NUMBERS];
+    list_numbers(&copy, numbers);
+    for (size_t i = 0; i < NUMBERS; i++)
+        mw_bytes_put_double(out, *numbers[i]);
+    for (size_t i = 0; i < MW_WATCH_CLASSES; i++) {
+        mw_bytes_put_uint(out, model->nets[i] != NULL);
+        if (model->nets[i])
+            mw_regressor_encode(model->nets[i], out);
+    }
+}
+
+struct mw_watch_model *mw_watch_model_decode(struct mw_reader *reader, struct mw_error *err)
+{
+    MW_AUTO(mw_watch_model) model = MW_NEW(struct mw_watch_model, 1);
+    double *numbers[NUMBERS];
+    list_numbers(model, numbers);
+    bool sound = true;
+    for (size_t i = 0; i < NUMBERS; i++) {
+        *numbers[i] = mw_read_double(reader);
+        sound = sound && isfinite(*numbers[i]);
+    }
+    for (size_t i = 0; i < MW_WATCH_CLASSES; i++) {
+        if (mw_read_count(reader, 1) == 0)
+            continue;
+        model->nets[i] = mw_regressor_decode(reader, err);
+        if (!model->nets[i])
+            return NULL;
+        const struct mw_regressor_shape *shape = mw_regressor_shape(model->nets[i]);
+        sound = sound && shape->steps == MW_WATCH_WINDOW && shape->features == MW_WATCH_FEATURES && shape->outputs == 1;
+    }
+    if (!sound || reader->failed || model->change <= 0) {
+        mw_error_set(err, MW_ERR_DAMAGED, "the watch model is damaged");
+        return NULL;
+    }
+    return MW_TAKE(model);
+}
