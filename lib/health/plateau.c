@@ -6,12 +6,12 @@
 #define LEAST_CHANGES 20
 #define LEAST_CHANGES_WHILE_LEARNING 200
 
-uint64_t mw_plateau_limit(const struct mw_plateau *plateau, struct mw_plateau_rule rule)
+size_t mw_plateau_limit(const struct mw_plateau *plateau, struct mw_plateau_rule rule)
 {
     if (rule.fixed > 0)
         return rule.fixed;
     if (plateau->changes < (rule.learning ? LEAST_CHANGES_WHILE_LEARNING : LEAST_CHANGES))
-        return UINT64_MAX;
+        return SIZE_MAX;
     return MW_MAX((plateau->longest + 1) * (rule.learning ? MARGIN_WHILE_LEARNING : MARGIN), rule.least);
 }
 
@@ -39,23 +39,13 @@ void mw_plateau_feed(struct mw_plateau *plateau, int64_t time, double value, str
     }
 }
 
-void mw_plateau_encode(const struct mw_plateau *plateau, struct mw_bytes *out)
+void mw_plateau_code(struct mw_plateau *plateau, const struct mw_codec *codec)
 {
-    mw_bytes_put_double(out, plateau->value);
-    mw_bytes_put_int(out, plateau->since);
-    const uint64_t counts[] = { plateau->repeats, plateau->longest, plateau->changes, plateau->has_value,
-                                plateau->frozen };
-    for (size_t i = 0; i < MW_COUNT(counts); i++)
-        mw_bytes_put_uint(out, counts[i]);
-}
-
-void mw_plateau_decode(struct mw_plateau *plateau, struct mw_reader *reader)
-{
-    plateau->value = mw_read_double(reader);
-    plateau->since = mw_read_int(reader);
-    plateau->repeats = mw_read_uint(reader);
-    plateau->longest = mw_read_uint(reader);
-    plateau->changes = mw_read_uint(reader);
-    plateau->has_value = mw_read_count(reader, 1);
-    plateau->frozen = mw_read_count(reader, 1);
+    MW_CODEC_NUMBERS(codec, &plateau->value);
+    mw_codec_time(codec, &plateau->since);
+    mw_codec_count(codec, &plateau->repeats, SIZE_MAX);
+    mw_codec_count(codec, &plateau->longest, SIZE_MAX);
+    mw_codec_count(codec, &plateau->changes, SIZE_MAX);
+    mw_codec_flag(codec, &plateau->has_value);
+    mw_codec_flag(codec, &plateau->frozen);
 }

@@ -139,50 +139,19 @@ int mw_watch_level(double degree)
     return 1 + (degree > 0.2) + (degree > 0.4) + (degree > 0.6);
 }
 
-#define NUMBERS 9
-
-static void list_numbers(struct mw_watch *watch, double *numbers[NUMBERS])
+void mw_watch_code(struct mw_watch *watch, const struct mw_codec *codec)
 {
-    double *all[NUMBERS] = { &watch->suspicion.jump, &watch->suspicion.tolerance, &watch->suspicion.needed,
-                             &watch->departure.size, &watch->departure.threshold, &watch->departure.doubt,
-                             &watch->errors.count, &watch->errors.model, &watch->errors.last_value };
-    for (size_t i = 0; i < NUMBERS; i++)
-        numbers[i] = all[i];
-}
-
-void mw_watch_encode(const struct mw_watch *watch, struct mw_bytes *out)
-{
-    struct mw_watch copy = *watch;
-    double *numbers[NUMBERS];
-    list_numbers(&copy, numbers);
-    for (size_t i = 0; i < NUMBERS; i++)
-        mw_bytes_put_double(out, *numbers[i]);
-    mw_bytes_put_doubles(out, watch->window.values, MW_WATCH_WINDOW);
+    mw_codec_doubles(codec, watch->window.values, MW_WATCH_WINDOW);
     for (size_t i = 0; i < MW_WATCH_WINDOW; i++)
-        mw_bytes_put_doubles(out, watch->window.conditions[i], MW_WATCH_CONDITIONS);
-    mw_bytes_put_uint(out, watch->window.count);
-    mw_bytes_put_int(out, watch->window.time);
-    mw_bytes_put_uint(out, watch->suspicion.records);
-    mw_bytes_put_int(out, watch->suspicion.since);
-    mw_bytes_put_uint(out, watch->departure.active);
-    mw_bytes_put_int(out, watch->departure.since);
-    mw_bytes_put_uint(out, watch->errors.records);
-}
-
-void mw_watch_decode(struct mw_watch *watch, struct mw_reader *reader)
-{
-    double *numbers[NUMBERS];
-    list_numbers(watch, numbers);
-    for (size_t i = 0; i < NUMBERS; i++)
-        *numbers[i] = mw_read_double(reader);
-    mw_read_doubles(reader, watch->window.values, MW_WATCH_WINDOW);
-    for (size_t i = 0; i < MW_WATCH_WINDOW; i++)
-        mw_read_doubles(reader, watch->window.conditions[i], MW_WATCH_CONDITIONS);
-    watch->window.count = mw_read_count(reader, MW_WATCH_WINDOW);
-    watch->window.time = mw_read_int(reader);
-    watch->suspicion.records = mw_read_count(reader, LASTING);
-    watch->suspicion.since = mw_read_int(reader);
-    watch->departure.active = mw_read_count(reader, 1);
-    watch->departure.since = mw_read_int(reader);
-    watch->errors.records = mw_read_uint(reader);
+        mw_codec_doubles(codec, watch->window.conditions[i], MW_WATCH_CONDITIONS);
+    mw_codec_count(codec, &watch->window.count, MW_WATCH_WINDOW);
+    mw_codec_time(codec, &watch->window.time);
+    mw_codec_count(codec, &watch->suspicion.records, LASTING);
+    mw_codec_time(codec, &watch->suspicion.since);
+    MW_CODEC_NUMBERS(codec, &watch->suspicion.tolerance, &watch->suspicion.jump, &watch->suspicion.needed);
+    mw_codec_flag(codec, &watch->departure.active);
+    mw_codec_time(codec, &watch->departure.since);
+    MW_CODEC_NUMBERS(codec, &watch->departure.size, &watch->departure.threshold, &watch->departure.doubt);
+    mw_codec_count(codec, &watch->errors.records, SIZE_MAX);
+    MW_CODEC_NUMBERS(codec, &watch->errors.count, &watch->errors.model, &watch->errors.last_value);
 }

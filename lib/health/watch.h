@@ -2,6 +2,7 @@
 
 /* Follows one tag record by record, and tells when it departs suddenly from its prediction and stays away. */
 
+#include "health/codec.h"
 #include "health/watch_model.h"
 
 /* Starts zeroed. */
@@ -23,7 +24,7 @@ struct mw_watch {
     } departure;
     /* Squared one-step errors of every few records, to show users what the model is worth. */
     struct {
-        uint64_t records;
+        size_t records;
         double count, model, last_value;
     } errors;
 };
@@ -48,5 +49,4 @@ void mw_watch_interrupt(struct mw_watch *watch);
 /* The health degree h = Π(1 − Δ) as a level: 4 (normal), 3 (fair), 2 (failing) or 1. */
 int mw_watch_level(double degree);
 
-void mw_watch_encode(const struct mw_watch *watch, struct mw_bytes *out);
-void mw_watch_decode(struct mw_watch *watch, struct mw_reader *reader);
+void mw_watch_code(struct mw_watch *watch, const struct mw_codec *codec);

@@ -1,3 +1,4 @@
+#include "health/codec.h"
 #include "health/watch_parts.h"
 
 #include <math.h>
@@ -45,8 +46,7 @@ size_t mw_watch_class(const struct mw_watch_model *model, double variance)
 size_t mw_watch_tolerance_class(const struct mw_watch_model *model, const struct mw_watch_window *window,
                                 const struct mw_watch_sample *sample)
 {
-    if (window->count < 2 ||
-        (double)(sample->time - window->time) > LATE_FROM * model->spacing_ms)
+    if (window->count < 2 || (double)(sample->time - window->time) > LATE_FROM * model->spacing_ms)
         return MW_WATCH_AFTER_GAP;
     return !sample->steady ? MW_WATCH_STARTING : mw_watch_class(model, mw_watch_variance(window));
 }
@@ -66,7 +66,8 @@ void mw_watch_inputs(const struct mw_watch_model *model, const struct mw_watch_w
     for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++) {
         const struct mw_watch_condition *seen = &model->conditions[c];
         for (size_t i = 0; i <= LAST && seen->high > seen->low; i++) {
-            double before = window->conditions[i][c], now = i < LAST ? window->conditions[i + 1][c] : sample->conditions[c];
+            double before = window->conditions[i][c],
+                   now = i < LAST ? window->conditions[i + 1][c] : sample->conditions[c];
             now = isnan(now) ? before : now;
             double place = (now - seen->low) / (seen->high - seen->low);
             inputs[i * MW_WATCH_FEATURES + 1 + 2 * c] = isnan(place) ? 0 : (float)(2 * MW_CLAMP(place, 0, 1) - 1);
@@ -100,38 +101,25 @@ double mw_watch_model_predict(const struct mw_watch_model *model, const struct m
     return window->values[LAST] + change * model->change;
 }
 
-double mw_watch_model_tolerance(const struct mw_watch_model *model,
-                                                   const struct mw_watch_window *window,
-                                                   const struct mw_watch_sample *sample)
+double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                                const struct mw_watch_sample *sample)
 {
     return model->tolerances[mw_watch_tolerance_class(model, window, sample)];
 }
 
-#define NUMBERS (MW_WATCH_CLASSES + 2 + 3 * MW_WATCH_CONDITIONS + MW_WATCH_TOLERANCES)
-
-/* Every number of the model, in the order of its encoding. */
-static void list_numbers(struct mw_watch_model *model, double **numbers)
+static void code_numbers(struct mw_watch_model *model, const struct mw_codec *codec)
 {
-    *numbers++ = &model->change;
-    *numbers++ = &model->spacing_ms;
-    for (size_t i = 0; i < MW_WATCH_CLASSES; i++)
-        *numbers++ = &model->class_from[i];
-    for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++) {
-        *numbers++ = &model->conditions[i].low;
-        *numbers++ = &model->conditions[i].high;
-        *numbers++ = &model->conditions[i].change;
-    }
-    for (size_t i = 0; i < MW_WATCH_TOLERANCES; i++)
-        *numbers++ = &model->tolerances[i];
+    MW_CODEC_NUMBERS(codec, &model->change, &model->spacing_ms);
+    mw_codec_doubles(codec, model->class_from, MW_WATCH_CLASSES);
+    mw_codec_doubles(codec, model->tolerances, MW_WATCH_TOLERANCES);
+    for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++)
+        MW_CODEC_NUMBERS(codec, &model->conditions[i].low, &model->conditions[i].high, &model->conditions[i].change);
 }
 
 void mw_watch_model_encode(const struct mw_watch_model *model, struct mw_bytes *out)
 {
     struct mw_watch_model copy = *model;
-    double *numbers[NUMBERS];
-    list_numbers(&copy, numbers);
-    for (size_t i = 0; i < NUMBERS; i++)
-        mw_bytes_put_double(out, *numbers[i]);
+    code_numbers(&copy, &(struct mw_codec){ .out = out });
     for (size_t i = 0; i < MW_WATCH_CLASSES; i++) {
         mw_bytes_put_uint(out, model->nets[i] != NULL);
         if (model->nets[i])
@@ -142,13 +130,8 @@ void mw_watch_model_encode(const struct mw_watch_model *model, struct mw_bytes *
 struct mw_watch_model *mw_watch_model_decode(struct mw_reader *reader, struct mw_error *err)
 {
     MW_AUTO(mw_watch_model) model = MW_NEW(struct mw_watch_model, 1);
-    double *numbers[NUMBERS];
-    list_numbers(model, numbers);
-    bool sound = true;
-    for (size_t i = 0; i < NUMBERS; i++) {
-        *numbers[i] = mw_read_double(reader);
-        sound = sound && isfinite(*numbers[i]);
-    }
+    code_numbers(model, &(struct mw_codec){ .in = reader });
+    bool sound = model->change > 0;
     for (size_t i = 0; i < MW_WATCH_CLASSES; i++) {
         if (mw_read_count(reader, 1) == 0)
             continue;
@@ -158,7 +141,7 @@ struct mw_watch_model *mw_watch_model_decode(struct mw_reader *reader, struct mw
         const struct mw_regressor_shape *shape = mw_regressor_shape(model->nets[i]);
         sound = sound && shape->steps == MW_WATCH_WINDOW && shape->features == MW_WATCH_FEATURES && shape->outputs == 1;
     }
-    if (!sound || reader->failed || model->change <= 0) {
+    if (!sound || reader->failed) {
         mw_error_set(err, MW_ERR_DAMAGED, "the watch model is damaged");
         return NULL;
     }

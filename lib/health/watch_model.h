@@ -41,9 +41,8 @@ bool mw_watch_model_follows(const struct mw_watch_model *model, const struct mw_
 double mw_watch_model_predict(const struct mw_watch_model *model, const struct mw_watch_window *window,
                               const struct mw_watch_sample *sample);
 /* The usual largest error, which one healthy record in a thousand passes; above 0. */
-double mw_watch_model_tolerance(const struct mw_watch_model *model,
-                                                   const struct mw_watch_window *window,
-                                                   const struct mw_watch_sample *sample);
+double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                                const struct mw_watch_sample *sample);
 
 void mw_watch_model_encode(const struct mw_watch_model *model, struct mw_bytes *out);
 struct mw_watch_model *mw_watch_model_decode(struct mw_reader *reader, struct mw_error *err);

@@ -1,0 +1,49 @@
+#pragma once
+
+/* Whether one tag's signal is sound, record by record. */
+
+#include "config/station.h"
+#include "health/plateau.h"
+
+/* These values are stored: add at the end only. */
+enum mw_signal_fault {
+    MW_SIGNAL_SOUND,
+    MW_SIGNAL_FROZEN,
+    MW_SIGNAL_IMPLAUSIBLE,
+    MW_SIGNAL_MISSING,
+    MW_SIGNAL_FAULTS,
+};
+
+/* Starts zeroed. Lengths count records. */
+struct mw_signal {
+    enum mw_signal_fault fault;
+    bool alarmed; /* false for a fault that another alarm stands for */
+    bool settled; /* it was there when a baseline was completed, or has been for as long since */
+    size_t samples, samples_in_a_row;
+    int64_t first_seen, last_seen;
+    struct mw_plateau plateau;
+    size_t absent, longest_absence; /* the latter while healthy */
+    size_t implausible;
+    double implausible_value;
+};
+
+/* One record, as it bears on one tag. */
+struct mw_signal_record {
+    int64_t time, length_ms;
+    double value;
+    double implausible_value; /* what was read instead of a missing value; NAN if nothing was */
+    bool stopped;
+    bool learnt;     /* the baseline of the record's mode is complete */
+    bool others_fed; /* other tags of its device have values */
+};
+
+/* False for derived tags, and for all but one tag of a point. */
+bool mw_signal_is_checked(const struct mw_unit *unit, size_t tag);
+/* Updates signal->fault. */
+void mw_signal_feed(struct mw_signal *signal, const struct mw_unit *unit, size_t tag,
+                    const struct mw_signal_record *record);
+/* At the end of a baseline. */
+void mw_signal_settle(struct mw_signal *signal);
+/* Forgets what healthy looks like, but not the present fault. */
+void mw_signal_unlearn(struct mw_signal *signal);
+void mw_signal_code(struct mw_signal *signal, const struct mw_codec *codec);
