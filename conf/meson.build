@@ -1,4 +1,4 @@
 install_data(
-  'pumped-storage.yaml', 'wind-turbine.yaml',
+  'pumped-storage.yaml', 'tn8000.yaml', 'wind-turbine.yaml',
   install_dir: get_option('datadir') / 'millwatch/examples',
 )

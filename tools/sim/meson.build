@@ -1,6 +1,7 @@
-executable(
+simulator = executable(
   'millwatch-sim',
-  'main.c', 'pumped_storage.c', 'simulation.c', 'wind_turbine.c',
-  dependencies: [millwatch_lib],
+  'device.c', 'main.c', 'pace.c', 'pumped_storage.c', 'request.c', 'rows.c', 'server.c', 'simulation.c', 'waves.c',
+  'wind_turbine.c',
+  dependencies: [millwatch_lib, modbus, modbus_map],
   install: true,
 )

@@ -25,6 +25,8 @@ struct mw_plant {
     const char *name;
     const char *wearing_tag; /* unless the user names another */
     struct mw_plant_tag tags[MW_PLANT_TAGS];
+    size_t power_tag;
+    double rated_power;
     size_t state_size; /* the state starts zeroed */
     /* Fills values, and returns how far wear shows: 0 at standstill, 1 when running. */
     double (*advance)(void *state, const struct mw_plant_step *step, double *values);

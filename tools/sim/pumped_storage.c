@@ -176,6 +176,8 @@ const struct mw_plant mw_pumped_storage = {
         [THRUST_PAD] = { "thrust_pad", 1, 80 },
         [STATOR] = { "stator", 1, 120 },
     },
+    .power_tag = POWER,
+    .rated_power = RATED_MW,
     .state_size = sizeof(struct unit),
     .advance = advance,
 };

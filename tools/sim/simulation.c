@@ -108,6 +108,11 @@ void mw_simulation_free(struct mw_simulation *simulation)
     free(simulation);
 }
 
+const struct mw_plant *mw_simulation_plant(const struct mw_simulation *simulation)
+{
+    return simulation->scenario.plant;
+}
+
 bool mw_simulation_next(struct mw_simulation *simulation, int64_t *time, double values[MW_PLANT_TAGS])
 {
     const struct mw_scenario *scenario = &simulation->scenario;

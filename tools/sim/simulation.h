@@ -32,6 +32,7 @@ struct mw_simulation *mw_simulation_new(const struct mw_scenario *scenario, stru
 void mw_simulation_free(struct mw_simulation *simulation);
 MW_DEFINE_AUTO(mw_simulation);
 
+const struct mw_plant *mw_simulation_plant(const struct mw_simulation *simulation);
 /* Gives the next row, rounded to the sensors' resolution; false at the scenario's end. */
 bool mw_simulation_next(struct mw_simulation *simulation, int64_t *time, double values[MW_PLANT_TAGS]);
 /* Writes all remaining rows under a header. */

@@ -107,6 +107,8 @@ const struct mw_plant mw_wind_turbine = {
         [GEARBOX_VIBRATION] = { "gearbox_vibration", 2, 3.5 },
         [TOWER_SWAY] = { "tower_sway", 3, 0.3 },
     },
+    .power_tag = POWER,
+    .rated_power = RATED_KW,
     .state_size = sizeof(struct turbine),
     .advance = advance,
 };
