@@ -35,6 +35,8 @@ enum mw_change {
 
 /* The unit of `source` and `system` alarms. */
 #define MW_STATION_UNIT "station"
+/* station/system/test is the alarm of `millwatch test-alarm`. */
+#define MW_TEST_SUBJECT "test"
 
 /* UNIT/KIND/SUBJECT */
 struct mw_alarm_id {
@@ -54,6 +56,11 @@ struct mw_alarm_report {
     enum mw_severity severity; /* MW_SEVERITY_NONE clears */
     double value, threshold;   /* NAN if there is none */
     char message[512];
+};
+
+struct mw_alarm_reports {
+    struct mw_alarm_report *items;
+    size_t count, capacity;
 };
 
 struct mw_alarm_state {

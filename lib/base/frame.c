@@ -1,6 +1,7 @@
 #include "base/frame.h"
 
 #include <math.h>
+#include <string.h>
 
 void mw_frame_release(struct mw_frame *frame)
 {
@@ -9,17 +10,35 @@ void mw_frame_release(struct mw_frame *frame)
     *frame = (struct mw_frame){ .width = frame->width };
 }
 
-double *mw_frame_append(struct mw_frame *frame, int64_t time)
+static double *insert_row(struct mw_frame *frame, size_t place, int64_t time)
 {
     if (frame->rows == frame->capacity) {
         frame->times = mw_reserve(frame->times, &frame->capacity, frame->rows + 1, sizeof(*frame->times));
         frame->values = mw_resize(frame->values, frame->capacity * frame->width, sizeof(*frame->values));
     }
-    frame->times[frame->rows] = time;
-    double *row = mw_frame_row(frame, frame->rows++);
+    double *row = mw_frame_row(frame, place);
+    size_t moved = frame->rows++ - place;
+    if (moved) {
+        memmove(frame->times + place + 1, frame->times + place, moved * sizeof(*frame->times));
+        memmove(row + frame->width, row, moved * frame->width * sizeof(*row));
+    }
+    frame->times[place] = time;
     for (size_t column = 0; column < frame->width; column++)
         row[column] = NAN;
     return row;
+}
+
+double *mw_frame_append(struct mw_frame *frame, int64_t time)
+{
+    return insert_row(frame, frame->rows, time);
+}
+
+double *mw_frame_put(struct mw_frame *frame, int64_t time)
+{
+    if (frame->rows == 0 || time > frame->times[frame->rows - 1])
+        return insert_row(frame, frame->rows, time);
+    size_t place = mw_frame_find(frame, time);
+    return frame->times[place] == time ? mw_frame_row(frame, place) : insert_row(frame, place, time);
 }
 
 size_t mw_frame_find(const struct mw_frame *frame, int64_t time)

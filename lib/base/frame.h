@@ -15,6 +15,8 @@ struct mw_frame {
 void mw_frame_release(struct mw_frame *frame);
 /* Adds a row of missing values and returns it. Earlier row pointers become invalid. */
 double *mw_frame_append(struct mw_frame *frame, int64_t time);
+/* The row of that time, inserted in its place if there is none. */
+double *mw_frame_put(struct mw_frame *frame, int64_t time);
 /* The first row at or after time; `rows` if there is none. */
 size_t mw_frame_find(const struct mw_frame *frame, int64_t time);
 

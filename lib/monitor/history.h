@@ -5,9 +5,15 @@
 
 #include "base/frame.h"
 #include "config/station.h"
+#include "store/records.h"
 #include "store/runs.h"
 
 struct mw_history;
+
+/* The stored columns of a unit's tags; see mw_store_columns(). */
+struct mw_columns *mw_unit_columns(struct mw_store *store, const struct mw_unit *unit, bool add, struct mw_error *err);
+/* How many rows to read at a time, so that memory stays flat. */
+size_t mw_history_batch_rows(const struct mw_unit *unit);
 
 struct mw_history *mw_history_new(struct mw_store *store, const struct mw_unit *unit, struct mw_error *err);
 void mw_history_free(struct mw_history *history);

@@ -9,6 +9,11 @@
 bool mw_journal_report(struct mw_store *store, const struct mw_alarm_report *report, bool replayed,
                        struct mw_error *err);
 
+/* The decision alone: moves `alarm` by the report. True if it has become an event to add, which has no seq yet.
+ * *touched says whether it must be stored at all. */
+bool mw_journal_decide(struct mw_event *alarm, const struct mw_alarm_report *report, const struct mw_unit_shelf *shelf,
+                       bool *touched);
+
 /* The functions below each make their own transaction. */
 
 struct mw_operator_action {

@@ -16,5 +16,7 @@ struct mw_operation {
 size_t mw_mode_of(const struct mw_unit *unit, const double *values);
 /* "stopped" for MW_MODE_STOPPED, NULL for MW_MODE_UNKNOWN. */
 const char *mw_mode_name(const struct mw_unit *unit, size_t mode);
+/* Whether a kept value lies within the tag's `valid`. */
+bool mw_tag_accepts(const struct mw_tag *tag, double value);
 /* Fills in the derived tags. One whose inputs are missing keeps the value that it has. */
 void mw_derive_tags(const struct mw_unit *unit, double *values);

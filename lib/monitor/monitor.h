@@ -34,7 +34,7 @@ struct mw_closed_record {
 
 /* `store` is open with MW_STORE_FEED; it and the station outlive the monitor. Goes on where the last monitor on
  * that database stopped, so a reload is: finish, free, new. It raises and clears station/system/storage itself,
- * and station/system/clock for samples stamped before 2000 or far behind their unit's time. */
+ * and station/system/clock for samples stamped before 1980 or whose clock has stepped back. */
 struct mw_monitor *mw_monitor_new(const struct mw_station *station, struct mw_store *store, enum mw_feed feed,
                                   struct mw_clock now, struct mw_error *err);
 void mw_monitor_free(struct mw_monitor *monitor);

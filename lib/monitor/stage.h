@@ -30,7 +30,7 @@ struct mw_stage_env {
 
 /* What a step leaves to be committed. */
 struct mw_outcome {
-    MW_LIST(struct mw_alarm_report) reports;
+    struct mw_alarm_reports reports;
     /* To spare flash, a batch of records is committed only if it has reports or this is set, and otherwise about
      * hourly. Set it for what others must see now: suspect spans, a status that has changed. */
     bool must_commit;

@@ -8,8 +8,8 @@ struct mw_progress {
     int64_t last_record; /* the last closed one; MW_NO_TIME before the first */
     char mode[65];       /* at that record: a mode, "stopped", or "" if it could not be told */
     bool steady;
-    int64_t run_start; /* of the run under way, or MW_NO_TIME */
-    int64_t last_run;  /* its number */
+    int64_t run_start; /* of the run, or part of one, that is under way; else MW_NO_TIME */
+    int64_t last_run;  /* the number of the last finished one */
 };
 
 /* `recorder`, which may be NULL when reading, is what the recorder needs to go on where it stopped. */

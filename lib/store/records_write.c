@@ -132,8 +132,8 @@ static bool merge_into_chunk(struct mw_store *store, const struct mw_columns *co
         if (kept_time <= fresh_time)
             memcpy(row, mw_frame_row(&stored, kept++), stored.width * sizeof(*row));
         if (fresh_time <= kept_time) {
-            added[fresh] =
-                merge_row(row, mw_frame_row(given, fresh), places, given->width, merge) || fresh_time < kept_time;
+            bool has_news = merge_row(row, mw_frame_row(given, fresh), places, given->width, merge);
+            added[fresh] = has_news || fresh_time < kept_time;
             changed |= added[fresh++];
         }
     }
