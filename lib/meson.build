@@ -6,6 +6,10 @@ schema = custom_target(
   command: [embed, 'mw_schema_parts', '@OUTPUT@', '@INPUT@'],
 )
 
+configure_file(output: 'absent-stages.h', capture: true, command: ['sh', '-c',
+  'for s in sensor watch scoring fault outlook health_alarm; do grep -rq "mw_stage_$s = " "$0" || echo "#pragma weak mw_stage_$s"; done',
+  meson.current_source_dir()])
+
 lib_includes = include_directories('.', '../plugins')
 lib_needs = [
   math, threads, jansson,

@@ -4,6 +4,8 @@
 
 #include "base/timestamp.h"
 
+#include <stddef.h>
+
 enum mw_severity {
     MW_SEVERITY_NONE,
     MW_SEVERITY_ADVISORY,

@@ -41,6 +41,9 @@ struct mw_tag_verdict {
     /* By the scoring stage. */
     bool drifting; /* drift is established in the run's mode */
     int64_t drifting_since;
+    double drift_excess, drift_threshold; /* above healthy, in the tag's unit */
+    bool is_doubtful;                     /* the PDI rests on spikes, few records or far conditions */
+    bool is_excused;                      /* a condition's sensor is suspected: the run says nothing about this tag */
     /* By the outlook stage, afresh for every run; MW_NO_TIME if nothing is due. */
     int64_t due, due_earliest, due_latest;
     double due_level, due_threshold;

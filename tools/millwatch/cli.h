@@ -67,6 +67,9 @@ struct mw_clock cli_clock(void);
 /* --by if the command has it and it was given, else the login name. */
 const char *cli_operator(const struct cli *cli);
 
+/* The two arguments of "%zu run%s". */
+#define CLI_COUNTED(count) (size_t)(count), (count) == 1 ? "" : "s"
+
 /* Prints one line, and releases the object. */
 void cli_print_json(json_t *json);
 /* One line on a terminal's standard error that rewrites itself; elsewhere a line now and then. Cheap enough to

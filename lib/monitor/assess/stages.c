@@ -1,11 +1,6 @@
 #include "monitor/stage.h"
 
-#pragma weak mw_stage_sensor
-#pragma weak mw_stage_watch
-#pragma weak mw_stage_scoring
-#pragma weak mw_stage_fault
-#pragma weak mw_stage_outlook
-#pragma weak mw_stage_health_alarm
+#include "absent-stages.h"
 
 const struct mw_stage *const mw_stages[] = {
     &mw_stage_sensor, &mw_stage_watch, &mw_stage_scoring, &mw_stage_fault, &mw_stage_outlook, &mw_stage_health_alarm,
