@@ -1,0 +1,59 @@
+// The radar of one run: each channel has a sector as wide as its weight, and its PDI lies on the sector's bisector.
+
+import { svg } from "./dom.js";
+
+export const ATTENTION_PDI = 0.4;
+const RADIUS = 100;
+/** PDI 0 is a small circle, so that a healthy unit still has a shape. */
+const HUB = 14;
+/** With more channels than this, only those in trouble are named. */
+const MOST_LABELS = 16;
+
+/** @param {string | null} zone */
+export function zoneLevel(zone) {
+    return zone === "abnormal" ? "critical" : zone === "attention" ? "warning" : "normal";
+}
+
+/** @param {number} turn clockwise from the top, 0 to 1 @param {number} radius */
+function polar(turn, radius) {
+    return [radius * Math.sin(2 * Math.PI * turn), -radius * Math.cos(2 * Math.PI * turn)];
+}
+
+/** @param {number} pdi */
+function pdiRadius(pdi) {
+    return HUB + (RADIUS - HUB) * pdi;
+}
+
+/** @param {string} name @param {ChannelScore} score @param {number} turn */
+function radarLabel(name, score, turn) {
+    const [x, y] = polar(turn, RADIUS + 9);
+    const anchor = Math.abs(x) < 20 ? "middle" : x > 0 ? "start" : "end";
+    const top = y - 2 + 10 * y / RADIUS;
+    return svg("text", { x, y: top, "text-anchor": anchor, "class": zoneLevel(score.zone) },
+        svg("title", {}, name), name.length > 16 ? `${name.slice(0, 15)}…` : name,
+        svg("tspan", { x, dy: 12 }, score.pdi === null ? "no score" : score.pdi.toFixed(2)));
+}
+
+/** @param {Run} run @param {Record<string, number>} weights */
+export function radar(run, weights) {
+    const channels = Object.entries(run.channels);
+    const shares = new Map(Object.entries(weights));
+    const sizes = channels.map(([name]) => shares.get(name) || 1 / channels.length);
+    const total = sizes.reduce((sum, size) => sum + size, 0);
+    let edge = -sizes[0] / total / 2;
+    const sectors = channels.map(([name, score], i) => {
+        const turn = edge + sizes[i] / total / 2;
+        edge += sizes[i] / total;
+        return { name, score, turn, end: edge, point: polar(turn, pdiRadius(score.pdi || 0)) };
+    });
+    const few = sectors.length <= MOST_LABELS;
+    const scored = sectors.filter(sector => sector.score.pdi !== null);
+    return svg("svg", { "class": "radar", "viewBox": "-205 -140 410 280", "role": "img", "aria-label": "PDI of each channel" },
+        svg("circle", { r: RADIUS, class: "outer" }),
+        svg("circle", { r: pdiRadius(ATTENTION_PDI), class: "inner" }),
+        few && sectors.map(({ end }) => svg("path", { d: `M${polar(end, HUB)}L${polar(end, RADIUS)}`, class: "edge" })),
+        svg("polygon", { points: scored.map(sector => sector.point).join(" "), class: zoneLevel(run.zone) }),
+        scored.map(({ point, score }) => svg("circle", { cx: point[0], cy: point[1], r: 3, class: `dot ${zoneLevel(score.zone)}` })),
+        sectors.filter(({ score }) => few || zoneLevel(score.zone) !== "normal")
+            .map(({ name, score, turn }) => radarLabel(name, score, turn)));
+}

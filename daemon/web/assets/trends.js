@@ -1,0 +1,116 @@
+// Tags over time: a channel against its healthy band, and any other tag with its limits.
+
+import { isReport, latestOnly, load } from "./backend.js";
+import { Chart, spanText } from "./chart.js";
+import { badge, el, fill } from "./dom.js";
+import { DAY, MINUTE, dateText, quantity, timeText } from "./format.js";
+import { isStanding, worstFirst } from "./verdict.js";
+
+/** @param {Unit} unit @returns {Mark[]} */
+export function maintenanceMarks(unit) {
+    return unit.maintenance.map(mark => ({ at: Date.parse(mark.time), label: "maintenance" }));
+}
+
+/** A pause several times the usual one between rows is a gap. @param {Row[]} rows @param {number} least */
+export function usualGap(rows, least) {
+    const steps = rows.slice(1).map((row, i) => row[0] - rows[i][0]).sort((a, b) => a - b);
+    return Math.max(least, 4 * (steps[Math.floor(steps.length / 2)] || 0));
+}
+
+/** @param {RunSeries} series @param {Tag} tag @param {Range2} window @returns {Omit<Plot, "window">} */
+function runPlot({ runs }, tag, window) {
+    return {
+        line: runs,
+        bands: [{ rows: runs.map(([time, , lower, expected, upper]) => [time, lower, expected, upper]), fill: "band" }],
+        gap: usualGap(runs, Math.max(5 * DAY, (window[1] - window[0]) / 100)),
+        legend: [["line", "measured, run by run"], ["band", "healthy band"]],
+        describe: ([time, measured, lower, , upper]) => [`${dateText(time)}: `, el("b", {}, quantity(measured, tag.unit)),
+            upper !== null && `, healthy ${spanText(lower, upper, tag.unit)}`],
+    };
+}
+
+/** The band is brought to the same buckets as the records. @param {Row[]} band @param {number} step */
+function bandByBucket(band, step) {
+    /** @type {Map<number, Row[]>} */
+    const buckets = new Map();
+    band.forEach(row => buckets.set(Math.floor(row[0] / step), [...buckets.get(Math.floor(row[0] / step)) || [], row]));
+    return new Map([...buckets].map(([bucket, rows]) =>
+        [bucket, rows[0].map((first, i) => i ? rows.reduce((sum, row) => sum + row[i], 0) / rows.length : first)]));
+}
+
+/** @param {RecordSeries} series @param {Tag} tag @returns {Omit<Plot, "window">} */
+function recordPlot({ records, band, step }, tag) {
+    const healthy = bandByBucket(band, step), hasSpread = !band.length && records.some(row => row[2] < row[3]);
+    const spread = records.map(([time, mean, least, most]) => [time, least, mean, most]);
+    return {
+        line: records,
+        bands: [hasSpread ? { rows: spread, fill: "spread" } : { rows: [...healthy.values()], fill: "band" }],
+        gap: usualGap(records, Math.max(3 * step, 3 * tag.every_ms)),
+        legend: [["line", "measured"], ...band.length ? [["band", "healthy band"]] : hasSpread ? [["spread", "least to most"]] : []],
+        describe([time, mean]) {
+            const limits = healthy.get(Math.floor(time / step));
+            return [`${timeText(time, step < MINUTE)}: `, el("b", {}, quantity(mean, tag.unit)),
+                limits && `, healthy ${spanText(limits[1], limits[3], tag.unit)}`];
+        },
+    };
+}
+
+/** A grid of charts. Each loads only while it is on the screen, as a unit may have hundreds. */
+export class Trends {
+    /** @param {import("./timeline.js").Timeline} timeline */
+    constructor(timeline) {
+        this.timeline = timeline;
+        this.element = el("div", "charts");
+        /** @type {Map<Element, Trend>} */
+        this.trends = new Map();
+        /** @type {{unit: Unit, mode: string} | null} */
+        this.subject = null;
+        this.observer = new IntersectionObserver(entries => entries.forEach(({ target, isIntersecting }) => {
+            const trend = this.trends.get(target);
+            if (!trend) return;
+            trend.visible = isIntersecting;
+            this.draw(trend);
+        }), { rootMargin: "400px" });
+    }
+
+    /** @param {Tag} tag */
+    add(tag) {
+        const known = [...this.trends.values()].find(trend => trend.tag.name === tag.name);
+        if (known) return known.chart.element;
+        const state = el("span");
+        const chart = new Chart([tag.name, el("span", "muted", tag.component), state],
+            { unit: tag.unit || tag.name, onZoom: range => this.timeline.zoom(range) });
+        chart.element.dataset.tag = tag.name;
+        this.trends.set(chart.element, { tag, chart, state, visible: isReport, fresh: false, latest: latestOnly() });
+        this.element.append(chart.element);
+        if (!isReport) this.observer.observe(chart.element);
+        return chart.element;
+    }
+
+    /** @param {Unit} unit @param {string} mode */
+    show(unit, mode) {
+        this.subject = { unit, mode };
+        this.trends.forEach(trend => Object.assign(trend, { fresh: false }));
+        return Promise.all([...this.trends.values()].map(trend => this.draw(trend)));
+    }
+
+    /** @param {Trend} trend */
+    async draw(trend) {
+        if (!this.subject || !trend.visible || trend.fresh) return;
+        trend.fresh = true;
+        const { unit, mode } = this.subject, { tag, chart } = trend, { window, parameters } = this.timeline;
+        const [alarm] = worstFirst(unit.alarms).filter(open => open.subject === tag.name && isStanding(open));
+        const levels = Object.entries(tag.levels).map(([name, value]) => ({ value, label: `${name} ${quantity(value, tag.unit)}` }));
+        fill(trend.state, alarm && badge(alarm.severity));
+        await trend.latest(load("data/series", { unit: unit.unit, tag: tag.name, mode, ...parameters }), series => {
+            if (!series) return chart.element.remove();
+            const plot = series.runs ? runPlot(series, tag, window) : recordPlot(series, tag);
+            return chart.show({ ...plot, window, levels, marks: maintenanceMarks(unit), tone: alarm && alarm.severity });
+        }).catch(error => chart.say(`Cannot load: ${error.message}`));
+    }
+
+    close() {
+        this.observer.disconnect();
+        this.trends.forEach(trend => trend.chart.close());
+    }
+}

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "config/station.h"
+#include "store/store.h"
+
+/* One HTML page that needs nothing else: the pages' own scripts, with the answers that they would ask the server for.
+ */
+bool mw_report_write(const struct mw_station *station, struct mw_store *store, int64_t now, struct mw_bytes *page,
+                     struct mw_error *err);

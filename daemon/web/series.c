@@ -1,0 +1,154 @@
+/* The rows of charts, thinned to what a screen can show. Times are milliseconds, which the charts take as they are. */
+
+#include "base/value.h"
+#include "monitor/health/band.h"
+#include "monitor/history.h"
+#include "store/records.h"
+#include "store/trends.h"
+#include "web/routes.h"
+
+#include <inttypes.h>
+
+enum {
+    BUCKETS = 800,
+    /* A channel's range with more records than this is shown run by run. */
+    MOST_RECORDS = 20000,
+    /* A bucket is judged by its first so many records, which bounds the work for any range. */
+    RECORDS_AT_ONCE = 720,
+    MOST_RUNS = 20000,
+};
+
+static void put_rows(struct mw_request *request, const char *name, const struct mw_frame *frame)
+{
+    mw_bytes_printf(request->answer, "\"%s\":[", name);
+    for (size_t row = 0; row < frame->rows; row++) {
+        mw_bytes_printf(request->answer, "%s[%" PRId64, row ? "," : "", frame->times[row]);
+        for (size_t i = 0; i < frame->width; i++)
+            mw_request_put_value(request, mw_frame_row(frame, row)[i]);
+        mw_bytes_put(request->answer, "]", 1);
+    }
+    mw_bytes_put(request->answer, "]", 1);
+}
+
+/* {rows: [[time, run, pdi, zone, unfamiliar]]} */
+bool mw_answer_scores(struct mw_request *request, struct mw_error *err)
+{
+    const struct mw_unit *unit = mw_request_unit(request, err);
+    MW_SCOPED(mw_frame) scores = { .width = MW_TREND_WIDTH };
+    if (!unit ||
+        !mw_store_read_pdi_trend(request->store, unit->name, mw_request_text(request, "mode"), MOST_RUNS, &scores, err))
+        return false;
+    mw_bytes_put(request->answer, "{", 1);
+    put_rows(request, "rows", &scores);
+    mw_bytes_put(request->answer, "}", 1);
+    return true;
+}
+
+struct series {
+    struct mw_request *request;
+    const struct mw_unit *unit;
+    size_t tag;
+    int64_t from, until, bucket_ms;
+};
+
+enum {
+    MEAN,
+    LEAST,
+    MOST,
+    COUNT,
+    SUMMARY_WIDTH
+};
+
+static void add_value(const struct series *series, int64_t time, double value, struct mw_frame *summary)
+{
+    const struct mw_tag *tag = &series->unit->tags[series->tag];
+    if (!(value >= tag->valid_min && value <= tag->valid_max))
+        return;
+    bool is_new = summary->rows == 0 || summary->times[summary->rows - 1] < mw_time_floor(time, series->bucket_ms);
+    double *row = is_new ? mw_frame_append(summary, time) : mw_frame_row(summary, summary->rows - 1);
+    row[COUNT] = is_new ? 1 : row[COUNT] + 1;
+    row[MEAN] = is_new ? value : row[MEAN] + (value - row[MEAN]) / row[COUNT];
+    row[LEAST] = fmin(row[LEAST], value);
+    row[MOST] = fmax(row[MOST], value);
+}
+
+/* A derived tag needs whole records; any other is read alone, which is far quicker. */
+static bool summarise_records(const struct series *series, struct mw_frame *summary, struct mw_error *err)
+{
+    struct mw_store *store = series->request->store;
+    const struct mw_tag *tag = &series->unit->tags[series->tag];
+    MW_AUTO(mw_history) history = tag->expression ? mw_history_new(store, series->unit, err) : NULL;
+    MW_AUTO(mw_columns)
+    column = tag->expression
+                 ? NULL
+                 : mw_store_columns(store, series->unit->name, (const char *const *)&tag->name, 1, false, err);
+    if (!history && !column)
+        return false;
+    MW_SCOPED(mw_frame) records = { .width = history ? series->unit->tag_count : 1 };
+    for (int64_t from = series->from; from < series->until;) {
+        records.rows = 0;
+        if (history ? !mw_history_read(history, from, series->until, RECORDS_AT_ONCE, &records, err)
+                    : !mw_store_read_records(store, column, from, series->until, RECORDS_AT_ONCE, &records, err))
+            return false;
+        for (size_t row = 0; row < records.rows; row++)
+            add_value(series, records.times[row], mw_frame_row(&records, row)[history ? series->tag : 0], summary);
+        if (records.rows < RECORDS_AT_ONCE)
+            break;
+        int64_t last = records.times[records.rows - 1], bucket = mw_time_floor(last, series->bucket_ms);
+        bool is_seen = summary->rows && summary->times[summary->rows - 1] >= bucket;
+        from = records.times[0] >= bucket && is_seen ? bucket + series->bucket_ms : last + 1;
+    }
+    return true;
+}
+
+static bool read_series(struct mw_request *request, struct series *series, struct mw_error *err)
+{
+    *series = (struct series){ request, mw_request_unit(request, err), .from = MW_NO_TIME, .until = MW_END_OF_TIME };
+    if (!series->unit || !mw_request_time(request, "from", &series->from, err) ||
+        !mw_request_time(request, "until", &series->until, err))
+        return false;
+    const char *name = mw_request_text(request, "tag");
+    series->tag = name ? mw_unit_find_tag(series->unit, name) : MW_NONE;
+    if (series->tag == MW_NONE)
+        return mw_fail(err, MW_ERR_INVALID, "%s has no such tag", series->unit->name);
+    int64_t first, last, step = request->station->record_every_ms;
+    if (!mw_store_record_span(request->store, series->unit->name, &first, &last, err))
+        return false;
+    series->from = MW_MAX(series->from, first);
+    series->until = MW_MAX(MW_MIN(series->until, last + 1), series->from);
+    series->bucket_ms = ((series->until - series->from) / step / BUCKETS + 1) * step;
+    return true;
+}
+
+/* {step, runs: [[time, measured, lower, expected, upper]]} for a channel over a long range, and otherwise
+ * {step, records: [[time, mean, least, most, count]], band: [[time, lower, median, upper]]} */
+bool mw_answer_series(struct mw_request *request, struct mw_error *err)
+{
+    struct series series;
+    if (!read_series(request, &series, err))
+        return false;
+    const struct mw_unit *unit = series.unit;
+    const char *mode = mw_request_text(request, "mode");
+    MW_SCOPED(mw_frame) runs = { .width = MW_CHANNEL_WIDTH };
+    MW_SCOPED(mw_frame) records = { .width = SUMMARY_WIDTH };
+    MW_SCOPED(mw_frame) band = { .width = MW_BAND_WIDTH };
+    bool is_long = (series.until - series.from) / request->station->record_every_ms > MOST_RECORDS;
+    if (is_long && mode &&
+        !mw_store_read_channel_trend(request->store, unit->name, mode, unit->tags[series.tag].name, series.from,
+                                     series.until, &runs, err))
+        return false;
+    mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",", series.bucket_ms);
+    if (runs.rows > 1) {
+        put_rows(request, "runs", &runs);
+    } else {
+        if (!summarise_records(&series, &records, err) ||
+            (!is_long && !mw_health_band(request->store, unit, series.tag, series.from, series.until,
+                                         series.bucket_ms / 4, &band, err)))
+            return false;
+        put_rows(request, "records", &records);
+        mw_bytes_put(request->answer, ",", 1);
+        put_rows(request, "band", &band);
+    }
+    mw_bytes_put(request->answer, "}", 1);
+    return true;
+}
