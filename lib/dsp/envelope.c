@@ -50,20 +50,20 @@ void mw_demodulator_free(struct mw_demodulator *demodulator)
 
 static void measure(const float *magnitudes, size_t count, struct mw_envelope *envelope)
 {
-    size_t edge = (size_t)(EDGE_SHARE * (double)count), taken = (count - 2 * edge) / MW_LANES * MW_LANES;
+    size_t edge = (size_t)(EDGE_SHARE * (double)count), taken = (count - 2 * edge) / MW_SUMS * MW_SUMS;
     envelope->mean = mw_float_mean(magnitudes + edge, taken);
     float scale = envelope->mean > 0 ? (float)(1 / envelope->mean) : 0;
     double squares = 0, fourths = 0;
     for (size_t block = edge; block < edge + taken; block += MW_BLOCK) {
-        float square_sums[MW_LANES] = { 0 }, fourth_sums[MW_LANES] = { 0 };
-        for (size_t at = block; at < MW_MIN(block + MW_BLOCK, edge + taken); at += MW_LANES) {
-            for (size_t lane = 0; lane < MW_LANES; lane++) {
+        float square_sums[MW_SUMS] = { 0 }, fourth_sums[MW_SUMS] = { 0 };
+        for (size_t at = block; at < MW_MIN(block + MW_BLOCK, edge + taken); at += MW_SUMS) {
+            for (size_t lane = 0; lane < MW_SUMS; lane++) {
                 float value = magnitudes[at + lane] * scale, square = value * value;
                 square_sums[lane] += square;
                 fourth_sums[lane] += square * square;
             }
         }
-        for (size_t lane = 0; lane < MW_LANES; lane++) {
+        for (size_t lane = 0; lane < MW_SUMS; lane++) {
             squares += square_sums[lane];
             fourths += fourth_sums[lane];
         }

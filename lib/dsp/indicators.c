@@ -16,9 +16,9 @@ enum {
 /* Floats are summed for one block only, so that their rounding cannot add up. */
 static void add_block(double totals[SUM_COUNT], const float *block)
 {
-    float sums[SUM_COUNT][MW_LANES] = { 0 };
-    for (size_t at = 0; at < MW_BLOCK; at += MW_LANES) {
-        for (size_t lane = 0; lane < MW_LANES; lane++) {
+    float sums[SUM_COUNT][MW_SUMS] = { 0 };
+    for (size_t at = 0; at < MW_BLOCK; at += MW_SUMS) {
+        for (size_t lane = 0; lane < MW_SUMS; lane++) {
             float value = block[at + lane], square = value * value;
             sums[ROOT][lane] += sqrtf(fabsf(value));
             sums[ABSOLUTE][lane] += fabsf(value);
@@ -28,7 +28,7 @@ static void add_block(double totals[SUM_COUNT], const float *block)
         }
     }
     for (size_t sum = 0; sum < SUM_COUNT; sum++)
-        for (size_t lane = 0; lane < MW_LANES; lane++)
+        for (size_t lane = 0; lane < MW_SUMS; lane++)
             totals[sum] += sums[sum][lane];
 }
 

@@ -6,15 +6,15 @@
 
 double mw_float_mean(const float *values, size_t count)
 {
-    double sums[MW_LANES] = { 0 }, sum = 0;
+    double sums[MW_SUMS] = { 0 }, sum = 0;
     size_t at = 0;
-    for (; at + MW_LANES <= count; at += MW_LANES)
+    for (; at + MW_SUMS <= count; at += MW_SUMS)
 #pragma GCC unroll 8
-        for (size_t lane = 0; lane < MW_LANES; lane++)
+        for (size_t lane = 0; lane < MW_SUMS; lane++)
             sums[lane] += values[at + lane];
     for (; at < count; at++)
         sum += values[at];
-    for (size_t lane = 0; lane < MW_LANES; lane++)
+    for (size_t lane = 0; lane < MW_SUMS; lane++)
         sum += sums[lane];
     return sum / (double)count;
 }
@@ -59,8 +59,8 @@ void mw_magnitudes(float *restrict out, const float complex *restrict values, si
 {
     const float *parts = (const float *)values;
     size_t at = 0;
-    for (; at + MW_LANES <= count; at += MW_LANES)
-        for (size_t i = 0; i < MW_LANES; i++)
+    for (; at + MW_SUMS <= count; at += MW_SUMS)
+        for (size_t i = 0; i < MW_SUMS; i++)
             out[at + i] = magnitude(parts + 2 * (at + i), scale);
     for (; at < count; at++)
         out[at] = magnitude(parts + 2 * at, scale);

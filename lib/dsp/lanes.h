@@ -6,7 +6,7 @@
 #include <complex.h>
 #include <stddef.h>
 
-#define MW_LANES 8
+#define MW_SUMS 8
 #define MW_BLOCK 256
 
 double mw_float_mean(const float *values, size_t count);

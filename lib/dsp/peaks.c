@@ -12,16 +12,16 @@
 
 static float mean_under(const float *values, size_t count, float limit)
 {
-    float sums[MW_LANES] = { 0 }, counts[MW_LANES] = { 0 }, sum = 0, taken = 0;
+    float sums[MW_SUMS] = { 0 }, counts[MW_SUMS] = { 0 }, sum = 0, taken = 0;
     size_t at = 0;
-    for (; at + MW_LANES <= count; at += MW_LANES) {
-        for (size_t lane = 0; lane < MW_LANES; lane++) {
+    for (; at + MW_SUMS <= count; at += MW_SUMS) {
+        for (size_t lane = 0; lane < MW_SUMS; lane++) {
             float under = (float)(values[at + lane] <= limit);
             sums[lane] += under * values[at + lane];
             counts[lane] += under;
         }
     }
-    for (size_t lane = 0; lane < MW_LANES; lane++) {
+    for (size_t lane = 0; lane < MW_SUMS; lane++) {
         bool rest = at + lane < count && values[at + lane] <= limit;
         sum += sums[lane] + (rest ? values[at + lane] : 0);
         taken += counts[lane] + (float)rest;

@@ -29,7 +29,7 @@ static double blackman_sinc(double crossings)
 /* `cutoff` is the share of the input's band that is kept. */
 static struct kernel make_kernel(double cutoff)
 {
-    size_t half = (size_t)ceil(CROSSINGS / cutoff / MW_LANES) * MW_LANES;
+    size_t half = (size_t)ceil(CROSSINGS / cutoff / MW_SUMS) * MW_SUMS;
     struct kernel kernel = { .taps = 2 * half, .phases = (size_t)ceil(PHASES * cutoff) };
     kernel.weights = MW_NEW(float, (kernel.phases + 1) * kernel.taps);
     for (size_t phase = 0; phase <= kernel.phases; phase++) {
@@ -52,12 +52,12 @@ static float read_at(const struct mw_waveform *waveform, const struct kernel *ke
     const float *row = kernel->weights + (size_t)(2 * between * (double)kernel->phases + 1) / 2 * kernel->taps;
     ptrdiff_t taps = (ptrdiff_t)kernel->taps, first = whole + 1 - taps / 2;
 
-    float sums[MW_LANES] = { 0 };
+    float sums[MW_SUMS] = { 0 };
     if (first >= 0 && first + taps <= last) {
         const float *samples = waveform->samples + first;
-        for (ptrdiff_t tap = 0; tap < taps; tap += MW_LANES)
+        for (ptrdiff_t tap = 0; tap < taps; tap += MW_SUMS)
 #pragma GCC unroll 8
-            for (ptrdiff_t lane = 0; lane < MW_LANES; lane++)
+            for (ptrdiff_t lane = 0; lane < MW_SUMS; lane++)
                 sums[lane] += row[tap + lane] * samples[tap + lane];
     } else {
         for (ptrdiff_t tap = 0; tap < taps; tap++) {

@@ -84,6 +84,13 @@ bool mw_waveform_check(const struct mw_waveform *waveform, struct mw_error *err)
     return mw_fail(err, MW_ERR_INVALID, "the waveform is silent: every sample is %g", waveform->samples[0]);
 }
 
+bool mw_waveform_scale(struct mw_waveform *waveform, double factor, struct mw_error *err)
+{
+    for (size_t i = 0; factor != 1 && i < waveform->count; i++)
+        waveform->samples[i] *= (float)factor;
+    return mw_waveform_check(waveform, err);
+}
+
 /* Samples stuck at `rail`. A coarsely quantised or exactly periodic signal repeats its extreme too, so the rail
  * counts only when it is far more crowded than the levels just inside it, and is held from sample to sample. */
 static size_t count_stuck(const struct mw_waveform *waveform, float rail, float inward)

@@ -15,6 +15,7 @@ static reader *find_reader(const char *name)
         { ".wav", mw_waveform_read_sound },
         { ".flac", mw_waveform_read_sound },
         { ".mat", mw_waveform_read_matlab },
+        { ".csv", mw_waveform_read_csv },
     };
     const char *ending = strrchr(name, '.');
     for (size_t i = 0; ending && i < MW_COUNT(formats); i++)

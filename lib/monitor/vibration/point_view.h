@@ -1,16 +1,18 @@
 #pragma once
 
-/* Points as JSON, for the web page and the command line. Each function gives NULL on failure.
- *
- * A unit's `status` has, from the fault stage,
- *     "points": {POINT: {time, rpm, findings: [{fault, confidence, evidence}], class, probability, warning,
- *                        fault, severity}}
- * for the last waveform; `fault` and `severity` are those of its alarm, or null. */
+/* Points as JSON, for the web page and the command line. Each function gives NULL on failure. */
 
 #include "base/json.h"
 #include "config/station.h"
-#include "store/store.h"
+#include "store/waveforms.h"
 
+/* A member of "points" in a unit's `status`: {time, rpm, findings: [{fault, confidence, evidence}], class, probability,
+ * warning} of the last waveform, and {fault, severity} of the point's alarm, or null. Appends sentences for people
+ * to `notes`, which may be NULL. */
+json_t *mw_view_point(struct mw_store *store, const struct mw_unit *unit, const struct mw_point *point, json_t *notes,
+                      struct mw_error *err);
+
+json_t *mw_view_kept(const struct mw_kept *kept);
 /* The kept waveforms of [from, until), oldest first:
  * [{unit, point, time, rate, samples, rpm, bytes, alarm (whether it is behind one), label, fault}]. */
 json_t *mw_view_waveforms(struct mw_store *store, const struct mw_unit *unit, const struct mw_point *point,
