@@ -8,6 +8,7 @@
 
 #define WINDOW 16
 #define BATCH 16
+#define BATCHES 100
 #define LARGEST_STRIDE 4
 #define LARGEST_HORIZON 100000
 #define LARGEST_TARGET 10.0
@@ -56,7 +57,7 @@ static void fill_targets(const struct mw_cnn_lstm *model, const double *future, 
     }
 }
 
-struct mw_cnn_lstm *mw_cnn_lstm_train(const double *values, size_t count, size_t horizon, size_t batches)
+struct mw_cnn_lstm *mw_cnn_lstm_train(const double *values, size_t count, size_t horizon)
 {
     if (count < MW_CNN_LSTM_LEAST_POINTS)
         return NULL;
@@ -73,11 +74,11 @@ struct mw_cnn_lstm *mw_cnn_lstm_train(const double *values, size_t count, size_t
         fill_targets(model, values + first + i, samples - i, scaling, targets + i * MW_CNN_LSTM_KNOTS);
     }
     struct mw_random random = { 1 };
-    for (size_t batch = 0; batch < batches; batch++) {
+    for (size_t batch = 0; batch < BATCHES; batch++) {
         size_t rows[BATCH];
         for (size_t i = 0; i < BATCH; i++)
             rows[i] = mw_random_below(&random, samples);
-        float rate = LEARNING_RATE * (1 - (float)batch / (float)batches);
+        float rate = LEARNING_RATE * (1 - (float)batch / BATCHES);
         (void)mw_regressor_train(model->net, windows, targets, rows, BATCH, rate);
     }
     mw_regressor_end_training(model->net);

@@ -17,8 +17,8 @@ struct mw_cnn_lstm_path {
     double horizon;
 };
 
-/* Learns to see up to `horizon` points ahead, in `batches` steps of Adam. NULL under MW_CNN_LSTM_LEAST_POINTS. */
-struct mw_cnn_lstm *mw_cnn_lstm_train(const double *values, size_t count, size_t horizon, size_t batches);
+/* Learns to see up to `horizon` points ahead. NULL under MW_CNN_LSTM_LEAST_POINTS. */
+struct mw_cnn_lstm *mw_cnn_lstm_train(const double *values, size_t count, size_t horizon);
 void mw_cnn_lstm_free(struct mw_cnn_lstm *model);
 MW_DEFINE_AUTO(mw_cnn_lstm);
 

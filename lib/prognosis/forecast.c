@@ -50,12 +50,12 @@ static size_t first_origin(size_t count, size_t horizon)
     return count - 1 - MW_MIN(count / 2, MW_MAX(3 * horizon, 60));
 }
 
-struct mw_cnn_lstm *mw_forecast_train(struct mw_series series, size_t horizon, size_t batches)
+struct mw_cnn_lstm *mw_forecast_train(struct mw_series series, size_t horizon)
 {
     if (series.count < MW_CNN_LSTM_LEAST_POINTS)
         return NULL;
     series = recent_part(series, horizon);
-    return mw_cnn_lstm_train(series.values, first_origin(series.count, horizon) + 1, horizon, batches);
+    return mw_cnn_lstm_train(series.values, first_origin(series.count, horizon) + 1, horizon);
 }
 
 static struct origin origin_at(const struct backtest *test, size_t point)

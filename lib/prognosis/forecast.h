@@ -33,7 +33,7 @@ struct mw_forecast {
 
 /* Trains on the points before the backtest's first origin, so the network may be used with this series and with
  * any continuation of it. NULL if there are too few. */
-struct mw_cnn_lstm *mw_forecast_train(struct mw_series series, size_t horizon, size_t batches);
+struct mw_cnn_lstm *mw_forecast_train(struct mw_series series, size_t horizon);
 /* Steps are mw_series_spacing() apart. `network` may be NULL. */
 struct mw_forecast mw_forecast_make(struct mw_series series, size_t horizon, const struct mw_cnn_lstm *network);
 void mw_forecast_release(struct mw_forecast *forecast);

@@ -18,12 +18,12 @@ static double median_of_last(struct mw_series series, size_t count)
 
 static struct mw_life reached(struct mw_life life)
 {
-    return (struct mw_life){ MW_LIFE_REACHED, life.trend, 0, 0, 0, NAN, life.level };
+    return (struct mw_life){ MW_LIFE_REACHED, life.trend, 0, 0, 0, life.level, NAN, NAN };
 }
 
 struct mw_life mw_life_estimate(struct mw_series series, double threshold)
 {
-    struct mw_life life = { MW_LIFE_NO_TREND, MW_TREND_TOO_SHORT, NAN, NAN, NAN, NAN, NAN };
+    struct mw_life life = { MW_LIFE_NO_TREND, MW_TREND_TOO_SHORT, NAN, NAN, NAN, NAN, NAN, NAN };
     if (series.count == 0)
         return life;
     struct mw_onset onset;
@@ -48,6 +48,7 @@ struct mw_life mw_life_estimate(struct mw_series series, double threshold)
 
     life.state = MW_LIFE_DEGRADING;
     life.onset = onset.curve.onset;
+    life.onset_level = onset.curve.level;
     life.left = found.median;
     life.low = MW_CLAMP(found.low, LEAST_DOUBT * life.left, (1 - LEAST_DOUBT) * life.left);
     life.high = MW_CLAMP(found.high, (1 + LEAST_DOUBT) * life.left, FARTHEST_BOUND * span);

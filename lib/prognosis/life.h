@@ -15,8 +15,8 @@ struct mw_life {
     enum mw_trend trend; /* why there is no trend; MW_TREND_RISING then means too slowly to date */
     /* From the last point, with the 90 % interval: 0 < low < left < high. All 0 once reached, NAN with no trend. */
     double left, low, high;
-    double onset; /* when the rise began; NAN unless degrading */
-    double level; /* now, without noise; NAN for an empty series */
+    double level;              /* now, without noise; NAN for an empty series */
+    double onset, onset_level; /* when the rise began, and from where; NAN unless degrading */
 };
 
 struct mw_life mw_life_estimate(struct mw_series series, double threshold);
