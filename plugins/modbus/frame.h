@@ -27,6 +27,7 @@ enum mw_modbus_outcome {
 struct mw_modbus_reply {
     enum mw_modbus_outcome outcome;
     int exception;   /* 0 for none */
+    bool was_sent;   /* the request left, so a reply may yet come */
     char cause[320]; /* unless answered */
     uint16_t words[MW_MODBUS_READ_MAX];
 };

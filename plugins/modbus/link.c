@@ -61,14 +61,19 @@ static struct mw_modbus_link *link_new(const struct mw_modbus_endpoint *endpoint
     struct mw_modbus_link *link = MW_NEW(struct mw_modbus_link, 1);
     pthread_cond_init(&link->turn_ended, NULL);
     link->fd = -1;
-    link->endpoint = *endpoint;
-    link->address = mw_strdup(endpoint->device ? endpoint->device : endpoint->host);
-    *(endpoint->device ? &link->endpoint.device : &link->endpoint.host) = link->address;
     if (endpoint->rtu) {
-        link->framer = modbus_new_rtu(link->address, 19200, 'N', 8, 1);
+        link->framer = modbus_new_rtu("never opened", 19200, 'N', 8, 1);
         link->doubts = MW_NEW(struct doubt, RTU_UNIT_COUNT);
     }
     return link;
+}
+
+static void set_endpoint(struct mw_modbus_link *link, const struct mw_modbus_endpoint *endpoint)
+{
+    free(link->address);
+    link->address = mw_strdup(endpoint->device ? endpoint->device : endpoint->host);
+    link->endpoint = *endpoint;
+    *(endpoint->device ? &link->endpoint.device : &link->endpoint.host) = link->address;
 }
 
 struct mw_modbus_link *mw_modbus_link_join(const struct mw_modbus_endpoint *endpoint)
@@ -80,7 +85,8 @@ struct mw_modbus_link *mw_modbus_link_join(const struct mw_modbus_endpoint *endp
     if (!*place)
         *place = link_new(endpoint);
     struct mw_modbus_link *link = *place;
-    link->members++;
+    if (link->members++ == 0)
+        set_endpoint(link, endpoint);
     pthread_mutex_unlock(&registry);
     return link;
 }
@@ -92,21 +98,12 @@ static void close_port(struct mw_modbus_link *link)
     link->fd = -1;
 }
 
+/* The link itself stays, with its doubts: a request that a reload cut short is still answered after it. */
 void mw_modbus_link_leave(struct mw_modbus_link *link)
 {
     pthread_mutex_lock(&registry);
-    if (link && --link->members == 0) {
-        struct mw_modbus_link **place = &links;
-        while (*place != link)
-            place = &(*place)->next;
-        *place = link->next;
+    if (link && --link->members == 0)
         close_port(link);
-        modbus_free(link->framer);
-        pthread_cond_destroy(&link->turn_ended);
-        free(link->doubts);
-        free(link->address);
-        free(link);
-    }
     pthread_mutex_unlock(&registry);
 }
 
@@ -161,6 +158,7 @@ static bool exchange_once(const struct turn *turn, const struct mw_modbus_reques
                           struct mw_modbus_reply *reply)
 {
     struct mw_modbus_link *link = turn->link;
+    reply->was_sent = false;
     if (link->fd < 0 && !open_port(turn, reply))
         return false;
     if (link->quiet_until_us > mw_monotonic_us() && !mw_sleep_until(turn->stop_fd, link->quiet_until_us))
@@ -172,17 +170,20 @@ static bool exchange_once(const struct turn *turn, const struct mw_modbus_reques
     keep_quiet(link, MW_MAX(1000 * turn->device->pause_ms, mw_modbus_frame_gap_us(&link->endpoint)));
     if (!in_step && (!link->endpoint.device || reply->outcome == MW_MODBUS_DISCONNECTED))
         close_port(link);
-    if (!in_step && link->endpoint.rtu && reply->outcome == MW_MODBUS_UNANSWERED)
+    if (!in_step && link->endpoint.rtu && reply->was_sent)
         keep_quiet(link, 1000 * wire.timeout_ms);
     return in_step;
 }
 
-/* Devices drop idle connections, which shows only at the next request. */
+/* Devices drop idle connections, which shows only at the next request. An RTU request that did go out is not
+ * repeated: it could be answered twice. */
 static bool exchange(const struct turn *turn, const struct mw_modbus_request *request, struct mw_modbus_reply *reply)
 {
     bool reused = turn->link->fd >= 0;
-    return exchange_once(turn, request, reply) ||
-           (reused && reply->outcome == MW_MODBUS_DISCONNECTED && exchange_once(turn, request, reply));
+    if (exchange_once(turn, request, reply))
+        return true;
+    return reused && reply->outcome == MW_MODBUS_DISCONNECTED && !(turn->link->endpoint.rtu && reply->was_sent) &&
+           exchange_once(turn, request, reply);
 }
 
 static bool look_alike(const struct mw_modbus_request *a, const struct mw_modbus_request *b)
@@ -210,7 +211,8 @@ static bool settle_doubt(const struct turn *turn, struct doubt *doubt, const str
         int64_t timeout_us = 1000 * turn->device->timeout_ms, earlier_us = doubt->asked_us;
         doubt->asked_us = mw_monotonic_us();
         if (!exchange(turn, &probe, reply)) {
-            doubt->probe = probe;
+            if (reply->was_sent)
+                doubt->probe = probe;
             return false;
         }
         if (look_alike(&probe, &doubt->lost) || reply->exception) {
@@ -231,7 +233,7 @@ static void read_rtu(const struct turn *turn, const struct mw_modbus_request *re
     if (!settle_doubt(turn, doubt, request, reply))
         return;
     int64_t asked_us = mw_monotonic_us();
-    if (!exchange(turn, request, reply))
+    if (!exchange(turn, request, reply) && reply->was_sent)
         *doubt = (struct doubt){ .lost = *request, .asked_us = asked_us };
 }
 

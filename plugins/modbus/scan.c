@@ -1,13 +1,13 @@
 #include "modbus/scan.h"
 
 #include "base/timestamp.h"
-#include "common/report.h"
 #include "common/wait.h"
 
 #include <math.h>
 
 #define SILENCES_BEFORE_REST 3
 #define REST_POLLS 30
+#define LOG_LINES_AN_HOUR 20
 
 bool mw_modbus_scan_init(struct mw_modbus_scan *scan, struct mw_modbus_session *session, struct mw_plugin_error *err)
 {
@@ -37,9 +37,21 @@ void mw_modbus_scan_release(struct mw_modbus_scan *scan)
     free(scan->samples);
 }
 
-static void log_block(const struct mw_modbus_scan *scan, const struct mw_modbus_block *block,
-                      enum mw_plugin_level level, const char *what, const char *cause)
+/* A device that is starting up may refuse a thousand tags at once. */
+static bool may_log(struct mw_modbus_scan *scan)
 {
+    if (mw_throttle_allows(&scan->log_hour))
+        scan->lines_this_hour = 0;
+    if (scan->lines_this_hour++ == LOG_LINES_AN_HOUR)
+        mw_host_log(scan->session->host, MW_PLUGIN_WARNING, "more tags are affected; `millwatch probe` lists them");
+    return scan->lines_this_hour <= LOG_LINES_AN_HOUR;
+}
+
+static void log_block(struct mw_modbus_scan *scan, const struct mw_modbus_block *block, enum mw_plugin_level level,
+                      const char *what, const char *cause)
+{
+    if (!may_log(scan))
+        return;
     const struct mw_modbus_item *item = &scan->plan.items.items[block->first];
     char name[200], others[48] = "";
     if (item->slot < scan->clock_slot) {

@@ -2,6 +2,7 @@
 
 /* Reads all of a source's tags, and works around the addresses that its device will not give. */
 
+#include "common/report.h"
 #include "modbus/plan.h"
 #include "modbus/session.h"
 
@@ -12,6 +13,8 @@ struct mw_modbus_scan {
     struct mw_plugin_sample *samples;
     uint32_t clock_slot, heartbeat_slot;
     int64_t merge_at_us; /* when to try whole blocks again; 0 while none is split */
+    struct mw_throttle log_hour;
+    unsigned lines_this_hour;
     char refusal[sizeof(((struct mw_modbus_reply *)0)->cause)]; /* the last */
 };
 

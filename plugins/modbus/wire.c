@@ -52,6 +52,7 @@ bool mw_modbus_tcp_exchange(const struct mw_modbus_wire *wire, uint16_t transact
     mw_modbus_put_request(request, sent + MW_MODBUS_HEADER_SIZE);
     if (send(wire->fd, sent, sizeof(sent), MSG_NOSIGNAL) != sizeof(sent))
         return fail_broken(reply, errno);
+    reply->was_sent = true;
 
     /* One byte more than any reply, so that a surplus shows. */
     uint8_t bytes[MODBUS_TCP_MAX_ADU_LENGTH + 1];
@@ -142,6 +143,7 @@ bool mw_modbus_rtu_exchange(const struct mw_modbus_wire *wire, const struct mw_m
     if (modbus_set_socket(framer, wire->fd) != 0 || modbus_set_slave(framer, request->unit_id) != 0 ||
         modbus_send_raw_request(framer, sent, sizeof(sent)) != RTU_REQUEST_SIZE)
         return fail_broken(reply, errno);
+    reply->was_sent = true;
 
     int64_t deadline_us = mw_deadline_in(wire->timeout_ms) +
                           transmission_us(endpoint, RTU_REQUEST_SIZE + 3 + mw_modbus_data_size(request) + CRC_SIZE);

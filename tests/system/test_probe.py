@@ -156,5 +156,6 @@ def test_a_locked_line_is_left_alone(tmp_path):
 
 def test_a_closed_port_is_named(tmp_path):
     port = free_port()
-    done = station_of(tmp_path, f"type: modbus, host: 127.0.0.1, port: {port}", {"a": "address: 0"}).run("probe", status=1)
+    station = station_of(tmp_path, f"type: modbus, host: 127.0.0.1, port: {port}", {"a": "address: 0"})
+    done = station.run("probe", status=1)
     assert f"127.0.0.1:{port} unit 1: cannot connect: Connection refused" in done.stderr

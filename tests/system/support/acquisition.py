@@ -4,7 +4,8 @@ from support.programs import Station
 
 def station_of(folder, source, tags=None, points=None, record_every="100ms"):
     """`source` is the inside of the mapping of the source `dev`; `tags` and `points` map names to theirs."""
-    text = f"station: test\nrecord_every: {record_every}\nsources:\n  dev: {{{source}}}\nunits:\n  u1:\n    source: dev\n"
+    text = f"station: test\nrecord_every: {record_every}\nsources:\n  dev: {{{source}}}\n"
+    text += "units:\n  u1:\n    source: dev\n"
     points = {name: f"source: dev, {keys}" for name, keys in (points or {}).items()}
     for section, members in ("tags", tags), ("points", points):
         if members:
