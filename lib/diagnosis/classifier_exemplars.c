@@ -1,6 +1,7 @@
 #include "diagnosis/classifier_exemplars.h"
 
 #include "base/stats.h"
+#include "diagnosis/classifier_features.h"
 
 #include <float.h>
 #include <math.h>
@@ -8,12 +9,14 @@
 #define GAIN_TOLERANCE 0.15F /* amplitudes of one machine differ by about this share */
 #define NEIGHBOUR_SHARE 0.7F /* how much of a band a line in the next one explains */
 #define USUAL_DEVIATIONS 1.5F
+#define TWIN_SHARE 0.2
 
 #define LEAST_RADIUS 0.5
 /* For a class whose examples cannot show how its records vary: too few files, or only made faults. */
 #define UNTESTED_RADIUS 3.0
-#define MADE_RADIUS 1.5
+#define MADE_RADIUS 4.0
 #define FEWEST_SOURCES 3
+#define MANY_EXEMPLARS 150
 #define NO_SOURCE SIZE_MAX
 
 void mw_exemplars_release(struct mw_exemplars *exemplars)
@@ -36,37 +39,51 @@ static float explained(const float *amplitudes, size_t band, size_t bands)
 }
 
 /* Only what exceeds noise and tolerance counts, so one new line shows among hundreds of bands; it counts by its
- * logarithm, so one loud line does not decide alone. Gives up at `enough`. */
-static double squared_distance(const float *first, const float *second, size_t bands, double enough)
+ * logarithm, so one loud line does not decide alone. */
+static float squared_gap(const float *first, const float *second, size_t band, size_t bands)
 {
-    double sum = 0;
-    for (size_t band = 0; band < bands && sum < enough; band++) {
-        float usual = first[bands + band] + second[bands + band] + GAIN_TOLERANCE * GAIN_TOLERANCE * first[band] * second[band];
-        float gap = first[band] - second[band];
-        if (!(gap * gap > USUAL_DEVIATIONS * USUAL_DEVIATIONS * usual))
-            continue;
-        gap = gap > 0 ? first[band] - explained(second, band, bands) : second[band] - explained(first, band, bands);
-        float deviations = gap / sqrtf(usual);
-        if (deviations > USUAL_DEVIATIONS) {
-            double excess = logf(1 + MW_MIN(deviations, 1e6F) - USUAL_DEVIATIONS);
-            sum += excess * excess;
-        }
-    }
-    return sum;
+    float usual =
+        first[bands + band] + second[bands + band] + GAIN_TOLERANCE * GAIN_TOLERANCE * first[band] * second[band];
+    float gap = first[band] - second[band];
+    if (!(gap * gap > USUAL_DEVIATIONS * USUAL_DEVIATIONS * usual))
+        return 0;
+    gap = gap > 0 ? first[band] - explained(second, band, bands) : second[band] - explained(first, band, bands);
+    float deviations = gap / sqrtf(usual);
+    float excess = deviations > USUAL_DEVIATIONS ? logf(1 + MW_MIN(deviations, 1e6F) - USUAL_DEVIATIONS) : 0;
+    return excess * excess;
 }
 
-static void distances_without(const struct mw_exemplars *exemplars, const float *profile, size_t source, double *distances)
+/* Lines vary independently, so few records have a twin among the exemplars. A record is therefore matched by one
+ * exemplar below some band and by another from there on. The best single exemplar still counts a little: two
+ * could hide a line that both have at different places. */
+static double distance_to(const struct mw_exemplars *exemplars, size_t class, const float *profile, size_t left_out)
 {
-    for (size_t class = 0; class < exemplars->classes; class++)
-        distances[class] = INFINITY;
+    size_t bands = exemplars->bands;
+    float below[MW_MAX_BANDS], above[MW_MAX_BANDS], sums[MW_MAX_BANDS + 1] = { 0 };
+    for (size_t band = 0; band < bands; band++)
+        below[band] = above[band] = INFINITY;
     for (size_t i = 0; i < exemplars->list.count; i++) {
         const struct mw_exemplar *other = &exemplars->list.items[i];
-        double *best = &distances[other->class];
-        if (other->source != source)
-            *best = fmin(*best, squared_distance(profile, other->profile, exemplars->bands, *best));
+        if (other->class != class || other->source == left_out)
+            continue;
+        for (size_t band = 0; band < bands; band++)
+            sums[band + 1] = sums[band] + squared_gap(profile, other->profile, band, bands);
+        for (size_t band = 0; band < bands; band++) {
+            below[band] = MW_MIN(below[band], sums[band]);
+            above[band] = MW_MIN(above[band], sums[bands] - sums[band]);
+        }
     }
-    for (size_t class = 0; class < exemplars->classes; class++)
-        distances[class] = sqrt(distances[class]);
+    double least = INFINITY;
+    for (size_t band = 0; band < bands; band++)
+        least = fmin(least, below[band] + above[band]);
+    return sqrt((1 - TWIN_SHARE) * least + TWIN_SHARE * above[0]);
+}
+
+static void distances_without(const struct mw_exemplars *exemplars, const float *profile, size_t source,
+                              double *distances)
+{
+    for (size_t class = 0; class < exemplars->classes; class ++)
+        distances[class] = distance_to(exemplars, class, profile, source);
 }
 
 void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *profile, double *distances)
@@ -126,11 +143,11 @@ void mw_exemplars_calibrate(struct mw_exemplars *exemplars)
     thin(exemplars);
     size_t count = exemplars->list.count, classes = exemplars->classes;
     const struct mw_exemplar *items = exemplars->list.items;
-    MW_AUTOFREE double *distances = MW_NEW(double, count * classes);
+    MW_AUTOFREE double *distances = MW_NEW(double, count *classes);
     MW_AUTOFREE double *novelties = MW_NEW(double, count);
     for (size_t i = 0; i < count; i++)
         distances_without(exemplars, items[i].profile, items[i].source, distances + i * classes);
-    for (size_t class = 0; class < classes; class++)
+    for (size_t class = 0; class < classes; class ++)
         exemplars->radii[class] = radius_of(exemplars, distances, class);
 
     /* Then scale them all so that about one record in a hundred would be turned away; within bounds, for a
@@ -138,8 +155,8 @@ void mw_exemplars_calibrate(struct mw_exemplars *exemplars)
     for (size_t i = 0; i < count; i++)
         novelties[i] = fmin(mw_exemplars_novelty(exemplars, distances + i * classes, items[i].class), 2);
     double scale = 1.15 * mw_quantile_in_place(novelties, count, 0.99);
-    for (size_t class = 0; class < classes; class++)
-        exemplars->radii[class] *= (float)MW_CLAMP(scale, count < 50 ? 1.1 : 0.75, 1.3);
+    for (size_t class = 0; class < classes; class ++)
+        exemplars->radii[class] *= (float)MW_CLAMP(scale, count < MANY_EXEMPLARS ? 1.1 : 0.8, 1.5);
 }
 
 void mw_exemplars_encode(const struct mw_exemplars *exemplars, struct mw_bytes *out)
@@ -164,10 +181,11 @@ bool mw_exemplars_decode(struct mw_exemplars *exemplars, struct mw_reader *reade
         mw_exemplars_add(exemplars, exemplar);
         members[exemplar.class]++;
         for (size_t band = 0; band < bands; band++)
-            if (!(exemplar.profile[band] >= 0 && exemplar.profile[band] <= FLT_MAX && exemplar.profile[bands + band] > 0))
+            if (!(exemplar.profile[band] >= 0 && exemplar.profile[band] <= FLT_MAX &&
+                  exemplar.profile[bands + band] > 0))
                 return false;
     }
-    for (size_t class = 0; class < exemplars->classes; class++)
+    for (size_t class = 0; class < exemplars->classes; class ++)
         if (members[class] == 0 || !(isnormal(exemplars->radii[class]) && exemplars->radii[class] > 0))
             return false;
     return !reader->failed;

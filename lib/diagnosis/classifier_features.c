@@ -15,14 +15,17 @@
 /* In bins of a segment's spectrum: what a Hann window resolves. */
 #define NARROWEST 1.5
 
-enum { MOST_BANDS = 320, FLOOR_REACH = 10 };
+enum {
+    MOST_BANDS = MW_MAX_BANDS / 2,
+    FLOOR_REACH = 10
+};
 
 /* Triangles that overlap by half, so that a line which moves a little changes little. */
 static const struct scale {
     double top;      /* a share of the rate */
     double spacing;  /* a share of the frequency */
     double faintest; /* a share of the whole power, under which differences mean nothing */
-} spectrum_scale = { TOP, 0.04, 1e-5 }, envelope_scale = { 1.0 / 16, 0.03, 1e-4 };
+} spectrum_scale = { TOP, 0.04, 1e-4 }, envelope_scale = { 1.0 / 16, 0.03, 1e-4 };
 
 /* Band i rises from corners[i] to corners[i + 1] and falls to corners[i + 2], in cycles a segment. */
 static size_t place_bands(const struct scale *scale, size_t segment, double *corners)
@@ -86,10 +89,12 @@ static size_t fill_bands(const struct transform *t, const struct scale *scale, c
         double high = corners[known + 2] * t->bins_per_cycle, sum = 0, weights = DBL_MIN;
         for (size_t bin = (size_t)low + 1; (double)bin < high; bin++) {
             double weight = fmin(((double)bin - low) / (peak - low), (high - (double)bin) / (high - peak));
-            sum += weight * ((double)crealf(bins[bin]) * crealf(bins[bin]) + (double)cimagf(bins[bin]) * cimagf(bins[bin]));
+            sum += weight *
+                   ((double)crealf(bins[bin]) * crealf(bins[bin]) + (double)cimagf(bins[bin]) * cimagf(bins[bin]));
             weights += weight;
         }
-        powers[known] = gain * sum / weights + scale->faintest * whole_power * 2 / (corners[known + 2] - corners[known]);
+        powers[known] =
+            gain * sum / weights + scale->faintest * whole_power * 2 / (corners[known + 2] - corners[known]);
     }
     for (size_t band = 0; band < count; band++) {
         amplitudes[band] = 0;
@@ -168,9 +173,9 @@ static void fill_strip(const struct mw_sampling *sampling, const float *samples,
 {
     size_t needed = MW_MIN(count, (size_t)((double)length * rate_hz / sampling->window_rate_hz) + 1);
     const struct mw_waveform middle = { (float *)samples + (count - needed) / 2, needed, rate_hz };
-    MW_SCOPED(mw_waveform) resampled = rate_hz == sampling->window_rate_hz
-                                           ? mw_waveform_copy(&middle)
-                                           : mw_waveform_resample(&middle, sampling->window_rate_hz);
+    MW_SCOPED(mw_waveform)
+    resampled = rate_hz == sampling->window_rate_hz ? mw_waveform_copy(&middle)
+                                                    : mw_waveform_resample(&middle, sampling->window_rate_hz);
     for (size_t i = 0; i < length && resampled.count > 0; i++)
         strip[i] = resampled.samples[i % resampled.count];
 }
@@ -182,7 +187,8 @@ struct mw_segments mw_segments_of(const struct mw_sampling *sampling, const floa
     double seconds = (double)sampling->segment / sampling->rate_hz, length = seconds * rate_hz;
     size_t whole = (size_t)(length + 0.5), size = mw_fft_size(whole), used = MW_MIN(whole, count);
     MW_AUTOFREE float complex *bins = mw_fft_alloc(size / 2 + 1, sizeof(*bins));
-    struct transform t = { sampling, used, size, (double)size / length, (double)used / (double)whole, 0.45 * length, bins };
+    struct transform t = { sampling,      used, size, (double)size / length, (double)used / (double)whole,
+                           0.45 * length, bins };
 
     size_t at_window_rate = (size_t)(seconds * sampling->window_rate_hz + 0.5);
     struct mw_segments segments = {
@@ -191,9 +197,10 @@ struct mw_segments mw_segments_of(const struct mw_sampling *sampling, const floa
         .strip = MW_CLAMP(at_window_rate, sampling->window, MW_STRIP_WINDOWS * sampling->window),
     };
     segments.profiles = MW_NEW(float, segments.count * 2 * segments.bands);
-    segments.strips = MW_NEW(float, segments.count * segments.strip);
+    segments.strips = MW_NEW(float, segments.count *segments.strip);
     for (size_t i = 0; i < segments.count; i++) {
-        const float *start = samples + (segments.count > 1 ? (count - used) * i / (segments.count - 1) : (count - used) / 2);
+        const float *start =
+            samples + (segments.count > 1 ? (count - used) * i / (segments.count - 1) : (count - used) / 2);
         fill_profile(&t, start, segments.bands, segments.profiles + i * 2 * segments.bands);
         fill_strip(sampling, start, used, rate_hz, segments.strip, segments.strips + i * segments.strip);
     }
@@ -224,7 +231,8 @@ void mw_segments_average(const struct mw_segments *segments, float *profile)
 
 void mw_segments_window(const struct mw_segments *segments, size_t segment, double position, size_t window, float *out)
 {
-    const float *from = segments->strips + segment * segments->strip + (size_t)(position * (double)(segments->strip - window));
+    const float *from =
+        segments->strips + segment * segments->strip + (size_t)(position * (double)(segments->strip - window));
     float low, high, mean = (float)mw_float_mean(from, window);
     mw_find_range(from, window, &low, &high);
     mw_shift_and_scale(out, from, window, mean, 1 / fmaxf(fmaxf(high - mean, mean - low), 1e-20F));

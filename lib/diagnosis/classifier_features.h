@@ -7,6 +7,7 @@
 
 enum {
     MW_SEGMENT_MAX_SAMPLES = 1 << 18,
+    MW_MAX_BANDS = 640,
     MW_STRIP_WINDOWS = 3,
     MW_LARGEST_SHORTFALL = 4, /* a record may have a quarter of the segment's length, and of the model's rate */
 };

@@ -9,7 +9,9 @@
 #define FAINTEST 0.3
 #define STRONGEST 4.0
 
-enum { PIECE_SEGMENTS = 2 };
+enum {
+    PIECE_SEGMENTS = 2
+};
 
 bool mw_synthesis_can_make(const struct mw_machine *machine, enum mw_fault fault)
 {
@@ -28,11 +30,15 @@ bool mw_synthesis_can_make(const struct mw_machine *machine, enum mw_fault fault
 }
 
 /* A measured record's shaft lines have any phase, so the signature takes the sign that does not cancel them. */
-static bool add_fault(struct mw_synthesis *synthesis, struct mw_waveform *record, enum mw_fault fault, double healthy_rms)
+static bool add_fault(struct mw_synthesis *synthesis, struct mw_waveform *record, enum mw_fault fault,
+                      double healthy_rms)
 {
     MW_SCOPED(mw_waveform) signature = mw_waveform_make(record->count, record->rate_hz);
     double strength = exp(mw_random_uniform(&synthesis->random, log(FAINTEST), log(STRONGEST))), agreement = 0;
-    if (!mw_synthetic_add_fault(&signature, &synthesis->machine, fault, strength * healthy_rms, &synthesis->random))
+    struct mw_machine machine = synthesis->machine;
+    if (fault == MW_FAULT_DRAFT_TUBE) /* beyond the usual ropes, to all from a sixth to a half of the speed */
+        machine.shaft_hz *= mw_random_uniform(&synthesis->random, 0.7, 1.3);
+    if (!mw_synthetic_add_fault(&signature, &machine, fault, strength * healthy_rms, &synthesis->random))
         return false;
     for (size_t i = 0; i < record->count; i++)
         agreement += (double)signature.samples[i] * record->samples[i];
@@ -46,7 +52,8 @@ static struct mw_waveform any_piece(struct mw_synthesis *synthesis, const struct
 {
     const struct mw_waveform *whole = healthy->waveform;
     double rate_hz = mw_sampling_stretched_rate(sampling, whole->rate_hz, healthy->shaft_hz);
-    size_t count = (size_t)fmin((double)whole->count, PIECE_SEGMENTS * (double)sampling->segment * rate_hz / sampling->rate_hz);
+    size_t count =
+        (size_t)fmin((double)whole->count, PIECE_SEGMENTS * (double)sampling->segment * rate_hz / sampling->rate_hz);
     size_t first = mw_random_below(&synthesis->random, whole->count - count + 1);
     return mw_waveform_copy(&(struct mw_waveform){ whole->samples + first, count, whole->rate_hz });
 }
