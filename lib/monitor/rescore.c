@@ -4,6 +4,7 @@
 #include "monitor/history.h"
 #include "monitor/journal.h"
 #include "monitor/record/recorder.h"
+#include "store/pruning.h"
 #include "store/scratch.h"
 
 #include <math.h>
@@ -83,6 +84,28 @@ static bool assess_batch(struct rebuild *rebuild, struct mw_error *err)
     return mw_assessor_catch_up(rebuild->assessor, rebuild->scratch, err) && pass_on_events(rebuild, err);
 }
 
+/* Runs whose records retention has dropped keep their scores. Those of a baseline still have theirs, and are assessed
+ * anew. */
+static bool carry_over_pruned_runs(struct rebuild *rebuild, struct mw_store *store, struct mw_error *err)
+{
+    const char *unit = rebuild->job->unit->name;
+    struct mw_run_filter pruned = { .unit = unit };
+    MW_SCOPED(mw_runs) runs = { 0 };
+    if (!mw_store_pruned_until(store, unit, &pruned.until, err) || !mw_store_read_runs(store, &pruned, &runs, err))
+        return false;
+    for (size_t i = 0; i < runs.count; i++) {
+        struct mw_run *run = &runs.items[i];
+        if (run->state == MW_RUN_BASELINE) {
+            run->state = MW_RUN_PENDING;
+            mw_run_release(run);
+        }
+        if (!mw_store_put_run(rebuild->scratch, unit, run, err))
+            return false;
+        mw_run_tracker_follow(rebuild->runs, run);
+    }
+    return true;
+}
+
 /* Goes as far as the recorder has come, so that it can carry on from the new runs. */
 static bool walk_history(struct rebuild *rebuild, struct mw_store *store, struct mw_error *err)
 {
@@ -92,6 +115,10 @@ static bool walk_history(struct rebuild *rebuild, struct mw_store *store, struct
     if (!mw_store_get_progress(store, job->unit->name, &recorded, NULL, err) ||
         !mw_store_record_span(store, job->unit->name, &first, &last, err))
         return false;
+    if (!mw_store_begin(rebuild->scratch, MW_SURVIVES_CRASH, err) ||
+        !mw_store_end(rebuild->scratch, carry_over_pruned_runs(rebuild, store, err), err))
+        return false;
+    first = MW_MAX(first, mw_run_tracker_last_record(rebuild->runs) + 1);
     last = recorded.last_record;
     MW_SCOPED(mw_frame) frame = { .width = job->unit->tag_count };
     for (int64_t from = first;; from = frame.times[frame.rows - 1] + 1) {

@@ -77,6 +77,7 @@ void mw_store_free(struct mw_store *store)
 
 void mw_store_set_patience(struct mw_store *store, int64_t wait_ms)
 {
+    store->patience_ms = wait_ms;
     sqlite3_busy_timeout(store->db, (int)wait_ms);
 }
 

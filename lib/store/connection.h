@@ -18,6 +18,7 @@ struct mw_store {
     struct mw_lock_file *lock_file; /* NULL unless it may write */
     MW_LIST(struct cached_statement) statements;
     enum mw_durability durability;
+    int64_t patience_ms;
     int64_t data_version, last_seq; /* as last seen */
     struct mw_error failure;        /* of the last statement that failed */
 };

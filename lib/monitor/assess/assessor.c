@@ -161,7 +161,7 @@ static bool assess_run(struct mw_assessor *assessor, struct mw_run *run, struct 
     const struct mw_unit *unit = assessor->env.unit;
     size_t mode = mw_unit_find_mode(unit, run->mode);
     assessor->ledger->last_run = run->number;
-    if (run->state == MW_RUN_SHORT || mode == MW_NONE)
+    if (run->state != MW_RUN_PENDING || mode == MW_NONE)
         return true;
     run->state = mw_ledger_place_run(assessor->ledger, mode, run);
     if (run->state == MW_RUN_PENDING)

@@ -36,6 +36,12 @@ struct mw_run_tracker *mw_run_tracker_new(const struct mw_unit *unit)
     return tracker;
 }
 
+void mw_run_tracker_follow(struct mw_run_tracker *tracker, const struct mw_run *last)
+{
+    tracker->last_run = last->number;
+    tracker->last_record = last->end;
+}
+
 void mw_run_tracker_free(struct mw_run_tracker *tracker)
 {
     if (!tracker)

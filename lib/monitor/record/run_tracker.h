@@ -9,6 +9,8 @@
 struct mw_run_tracker;
 
 struct mw_run_tracker *mw_run_tracker_new(const struct mw_unit *unit);
+/* Makes a new one number its runs after that. */
+void mw_run_tracker_follow(struct mw_run_tracker *tracker, const struct mw_run *last);
 void mw_run_tracker_free(struct mw_run_tracker *tracker);
 MW_DEFINE_AUTO(mw_run_tracker);
 
