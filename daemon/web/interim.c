@@ -1,7 +1,6 @@
-/* Stands in for readers that other parts of the library have declared but not yet defined. */
+/* Stands in for readers that another part of the library has declared but not yet defined. */
 
 #include "monitor/health/band.h"
-#include "monitor/vibration/point_view.h"
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
@@ -16,19 +15,5 @@ bool mw_health_radar_weights(struct mw_store *store, const struct mw_unit *unit,
                              struct mw_error *err)
 {
     return true;
-}
-#endif
-
-#ifndef HAS_mw_view_waveform
-json_t *mw_view_waveforms(struct mw_store *store, const struct mw_unit *unit, const struct mw_point *point,
-                          int64_t from, int64_t until, struct mw_error *err)
-{
-    return json_array();
-}
-
-json_t *mw_view_waveform(struct mw_store *store, const struct mw_unit *unit, const struct mw_point *point, int64_t time,
-                         size_t width, struct mw_error *err)
-{
-    return json_null();
 }
 #endif

@@ -19,7 +19,7 @@ web_assets = custom_target(
 )
 
 interim_args = []
-foreach name : ['mw_health_band', 'mw_view_waveform']
+foreach name : ['mw_health_band']
   if run_command('grep', '-rqE', '--include=*.c', '^[a-z].*[ *]@0@[(]'.format(name), '../../lib', check: false).returncode() == 0
     interim_args += '-DHAS_' + name
   endif

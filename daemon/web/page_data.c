@@ -1,6 +1,7 @@
 /* What the pages show beyond /api/v1. These forms follow the pages, and are no contract. */
 
 #include "monitor/health/band.h"
+#include "monitor/outlook/outlook.h"
 #include "monitor/vibration/point_view.h"
 #include "store/maintenance.h"
 #include "store/records.h"
@@ -53,6 +54,13 @@ static json_t *read_status(const struct mw_request *request, const struct mw_uni
     json_t *points = json_array();
     for (size_t i = 0; i < unit->point_count; i++)
         json_array_append_new(points, json_string(unit->points[i].name));
+    size_t index;
+    json_t *life;
+    json_array_foreach(json_object_get(json_object_get(status, "outlook"), "lives"), index, life)
+    {
+        size_t tag = mw_unit_find_tag(unit, json_string_value(json_object_get(life, "tag")));
+        json_object_set_new(life, "measure", json_string(unit->tags[tag].unit));
+    }
     json_object_update_new(status, json_pack("{s:o, s:s, s:I, s:b}", "point_names", points, "leading_mode",
                                              leading_mode(unit, status), "silence_ms",
                                              (json_int_t)longest_silence(request->station, unit), "has_benchmarks",
@@ -63,7 +71,8 @@ static json_t *read_status(const struct mw_request *request, const struct mw_uni
 /* A status without what grows with the number of tags, and with the PDI of recent runs. */
 static json_t *read_card(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
 {
-    static const char *const details[] = { "values", "health", "coverage", "drift", "notes", "points" };
+    static const char *const details[] = { "values", "health", "coverage",     "drift",
+                                           "notes",  "points", "track_record", "watch" };
     json_auto_t *card = read_status(request, unit, err);
     MW_SCOPED(mw_frame) trend = { .width = MW_TREND_WIDTH };
     if (!card ||
@@ -130,9 +139,9 @@ static json_t *describe_tag(const struct mw_unit *unit, size_t index)
     bool featured = is_channel || is_among(unit->watch, index) || !isnan(tag->life_threshold) ||
                     (point && strcmp(tag->name + strlen(point->name), ".rms") == 0) ||
                     (unit->benchmark_count == 0 && json_object_size(levels) > 0);
-    return json_pack("{s:s, s:s, s:s?, s:s?, s:b, s:b, s:o, s:I}", "name", tag->name, "unit", tag->unit, "component",
-                     tag->component, "point", point ? point->name : NULL, "channel", is_channel, "featured", featured,
-                     "levels", levels, "every_ms", (json_int_t)(point ? point->every_ms : 0));
+    return json_pack("{s:s, s:s, s:s?, s:s?, s:b, s:o, s:I}", "name", tag->name, "unit", tag->unit, "component",
+                     tag->component, "point", point ? point->name : NULL, "featured", featured, "levels", levels,
+                     "every_ms", (json_int_t)(point ? point->every_ms : 0));
 }
 
 static json_t *describe_mode(const struct mw_request *request, const struct mw_unit *unit, size_t mode,
@@ -145,7 +154,7 @@ static json_t *describe_mode(const struct mw_request *request, const struct mw_u
     for (size_t i = 0; i < unit->tag_count; i++)
         if (!isnan(weights[i]))
             json_object_set_new(shares, unit->tags[i].name, mw_json_value(weights[i]));
-    return json_pack("{s:s, s:o, s:o}", "name", unit->modes[mode].name, "weights", shares, "forecasts", json_object());
+    return json_pack("{s:s, s:o}", "name", unit->modes[mode].name, "weights", shares);
 }
 
 static json_t *read_maintenance(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
@@ -161,12 +170,20 @@ static json_t *read_maintenance(const struct mw_request *request, const struct m
     return list;
 }
 
+static json_t *read_lives(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
+{
+    MW_AUTO(mw_history) history = mw_history_new(request->store, unit, err);
+    const struct mw_stage_env env = { request->station, unit, request->store, history };
+    return history ? mw_outlook_lives(&env, false, err) : NULL;
+}
+
 json_t *mw_describe_unit(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
 {
     int64_t first, last;
     json_auto_t *out = read_status(request, unit, err), *tags = json_array(), *modes = json_array();
     if (!out || !mw_store_record_span(request->store, unit->name, &first, &last, err) ||
-        json_object_set_new(out, "maintenance", read_maintenance(request, unit, err)) != 0)
+        json_object_set_new(out, "maintenance", read_maintenance(request, unit, err)) != 0 ||
+        json_object_set_new(out, "lives", read_lives(request, unit, err)) != 0)
         return NULL;
     MW_AUTOFREE char *why = mw_view_why_unscored(request->store, request->station, unit, err);
     if (!why)

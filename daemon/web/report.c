@@ -90,6 +90,8 @@ static bool add_unit(struct report *report, const struct mw_unit *unit)
     const char *mode = json_string_value(json_object_get(described, "leading_mode"));
     bool ok = add_answer(report, "/data/unit", MW_LABELS("unit", unit->name)) &&
               add_answer(report, "/data/scores", MW_LABELS("unit", unit->name, "mode", mode));
+    if (ok && unit->watch.count > 0)
+        ok = add_answer(report, "/data/degrees", MW_LABELS("unit", unit->name));
     size_t room = MW_MIN(CHARTS_IN_UNIT, CHARTS_IN_REPORT / report->request.station->unit_count);
     for (size_t i = 0; ok && i < unit->tag_count; i++) {
         bool featured =

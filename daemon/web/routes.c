@@ -20,6 +20,7 @@ static const struct mw_route routes[] = {
     { "/data/scores", mw_answer_scores, MW_JSON_TYPE, { "unit", "mode" } },
     { "/data/run", mw_answer_run, MW_JSON_TYPE, { "unit", "number" } },
     { "/data/series", mw_answer_series, MW_JSON_TYPE, { "unit", "tag", "mode", "from", "until" } },
+    { "/data/degrees", mw_answer_degrees, MW_JSON_TYPE, { "unit", "from", "until" } },
     { "/data/waveforms", mw_answer_waveforms, MW_JSON_TYPE, { "unit", "point" } },
     { "/data/waveform", mw_answer_waveform, MW_JSON_TYPE, { "unit", "point", "time" } },
 };

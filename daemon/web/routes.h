@@ -23,6 +23,6 @@ mw_handler mw_answer_status, mw_answer_runs, mw_answer_alarms, mw_answer_events,
 mw_handler mw_answer_health, mw_answer_metrics;
 /* For the pages: page_data.c, series.c */
 mw_handler mw_answer_station, mw_answer_unit, mw_answer_run, mw_answer_waveforms, mw_answer_waveform;
-mw_handler mw_answer_scores, mw_answer_series;
+mw_handler mw_answer_scores, mw_answer_series, mw_answer_degrees;
 /* What /data/unit answers. */
 json_t *mw_describe_unit(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err);

@@ -3,11 +3,14 @@
 #include "base/value.h"
 #include "monitor/health/band.h"
 #include "monitor/history.h"
+#include "monitor/outlook/outlook.h"
+#include "store/health_degrees.h"
 #include "store/records.h"
 #include "store/trends.h"
 #include "web/routes.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum {
     BUCKETS = 800,
@@ -16,6 +19,7 @@ enum {
     /* A bucket is judged by its first so many records, which bounds the work for any range. */
     RECORDS_AT_ONCE = 720,
     MOST_RUNS = 20000,
+    FORECAST_STEPS = 30,
 };
 
 static void put_rows(struct mw_request *request, const char *name, const struct mw_frame *frame)
@@ -30,7 +34,27 @@ static void put_rows(struct mw_request *request, const char *name, const struct 
     mw_bytes_put(request->answer, "]", 1);
 }
 
-/* {rows: [[time, run, pdi, zone, unfamiliar]]} */
+/* Appends `,"forecast":{method, steps, offset}` for the tag, or with MW_NONE for the PDI, if there is one. */
+static bool put_forecast(struct mw_request *request, const struct mw_unit *unit, size_t tag, struct mw_error *err)
+{
+    const char *mode = mw_request_text(request, "mode");
+    struct mw_outlook_request wanted = { mode ? mw_unit_find_mode(unit, mode) : MW_NONE, tag, FORECAST_STEPS };
+    if (wanted.mode == MW_NONE)
+        return true;
+    MW_AUTO(mw_history) history = mw_history_new(request->store, unit, err);
+    const struct mw_stage_env env = { request->station, unit, request->store, history };
+    json_auto_t *forecasts = history ? mw_outlook_forecasts(&env, wanted, err) : NULL;
+    for (size_t i = 0; i < json_array_size(forecasts); i++) {
+        json_t *forecast = json_array_get(forecasts, i);
+        if (tag != MW_NONE || strcmp(json_string_value(json_object_get(forecast, "series")), "pdi") == 0) {
+            mw_bytes_printf(request->answer, ",\"forecast\":");
+            return mw_request_put(request, json_incref(forecast));
+        }
+    }
+    return forecasts != NULL;
+}
+
+/* {rows: [[time, run, pdi, zone, unfamiliar]], forecast} */
 bool mw_answer_scores(struct mw_request *request, struct mw_error *err)
 {
     const struct mw_unit *unit = mw_request_unit(request, err);
@@ -40,8 +64,9 @@ bool mw_answer_scores(struct mw_request *request, struct mw_error *err)
         return false;
     mw_bytes_put(request->answer, "{", 1);
     put_rows(request, "rows", &scores);
+    bool ok = put_forecast(request, unit, MW_NONE, err);
     mw_bytes_put(request->answer, "}", 1);
-    return true;
+    return ok;
 }
 
 struct series {
@@ -107,10 +132,6 @@ static bool read_series(struct mw_request *request, struct series *series, struc
     if (!series->unit || !mw_request_time(request, "from", &series->from, err) ||
         !mw_request_time(request, "until", &series->until, err))
         return false;
-    const char *name = mw_request_text(request, "tag");
-    series->tag = name ? mw_unit_find_tag(series->unit, name) : MW_NONE;
-    if (series->tag == MW_NONE)
-        return mw_fail(err, MW_ERR_INVALID, "%s has no such tag", series->unit->name);
     int64_t first, last, step = request->station->record_every_ms;
     if (!mw_store_record_span(request->store, series->unit->name, &first, &last, err))
         return false;
@@ -121,21 +142,23 @@ static bool read_series(struct mw_request *request, struct series *series, struc
 }
 
 /* {step, runs: [[time, measured, lower, expected, upper]]} for a channel over a long range, and otherwise
- * {step, records: [[time, mean, least, most, count]], band: [[time, lower, median, upper]]} */
+ * {step, records: [[time, mean, least, most, count]], band: [[time, lower, median, upper]]}; and forecast. */
 bool mw_answer_series(struct mw_request *request, struct mw_error *err)
 {
     struct series series;
     if (!read_series(request, &series, err))
         return false;
     const struct mw_unit *unit = series.unit;
-    const char *mode = mw_request_text(request, "mode");
+    const char *mode = mw_request_text(request, "mode"), *tag = mw_request_text(request, "tag");
+    series.tag = tag ? mw_unit_find_tag(unit, tag) : MW_NONE;
+    if (series.tag == MW_NONE)
+        return mw_fail(err, MW_ERR_INVALID, "%s has no such tag", unit->name);
     MW_SCOPED(mw_frame) runs = { .width = MW_CHANNEL_WIDTH };
     MW_SCOPED(mw_frame) records = { .width = SUMMARY_WIDTH };
     MW_SCOPED(mw_frame) band = { .width = MW_BAND_WIDTH };
     bool is_long = (series.until - series.from) / request->station->record_every_ms > MOST_RECORDS;
     if (is_long && mode &&
-        !mw_store_read_channel_trend(request->store, unit->name, mode, unit->tags[series.tag].name, series.from,
-                                     series.until, &runs, err))
+        !mw_store_read_channel_trend(request->store, unit->name, mode, tag, series.from, series.until, &runs, err))
         return false;
     mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",", series.bucket_ms);
     if (runs.rows > 1) {
@@ -149,6 +172,24 @@ bool mw_answer_series(struct mw_request *request, struct mw_error *err)
         mw_bytes_put(request->answer, ",", 1);
         put_rows(request, "band", &band);
     }
+    bool ok = put_forecast(request, unit, series.tag, err);
+    mw_bytes_put(request->answer, "}", 1);
+    return ok;
+}
+
+/* {step, records: [[time, the watch's lowest health degree]], band: []} */
+bool mw_answer_degrees(struct mw_request *request, struct mw_error *err)
+{
+    struct series series;
+    if (!read_series(request, &series, err))
+        return false;
+    int64_t step = MW_MAX(series.bucket_ms, MW_HOUR);
+    MW_SCOPED(mw_frame) degrees = { .width = 1 };
+    if (!mw_store_read_health_degrees(request->store, series.unit->name, series.from, series.until, step, &degrees,
+                                      err))
+        return false;
+    mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",\"band\":[],", step);
+    put_rows(request, "records", &degrees);
     mw_bytes_put(request->answer, "}", 1);
     return true;
 }

@@ -16,7 +16,7 @@ enum family {
     PDI,
     CHANNEL_PDI,
     CHANNEL_DRIFT,
-    DUE,
+
     LIFE,
     WATCH,
     ALARMS,
@@ -32,8 +32,8 @@ static const char *const families[FAMILY_COUNT][2] = {
     [PDI] = { "pdi", "The degradation index of the last scored run, from 0 to 1." },
     [CHANNEL_PDI] = { "channel_pdi", "The degradation index of a channel in the last scored run." },
     [CHANNEL_DRIFT] = { "channel_drift", "A channel's drift in the last scored run, in standard deviations." },
-    [DUE] = { "due_timestamp_seconds", "When a tag is expected to reach its limit." },
-    [LIFE] = { "remaining_life_seconds", "The median time until a tag reaches its life threshold." },
+
+    [LIFE] = { "remaining_life_seconds", "The median time until a degrading tag reaches its threshold or limit." },
     [WATCH] = { "watch_health_ratio", "The watch's health degree: 1 is normal." },
     [ALARMS] = { "active_alarms", "Alarms that are active and not shelved." },
     [UNACKNOWLEDGED] = { "unacknowledged_alarms", "Open alarms that nobody has acknowledged or shelved." },
@@ -87,11 +87,12 @@ static void gather_health(struct mw_metrics *of, const char *unit, const json_t 
         }
     }
     size_t index;
-    json_array_foreach(json_object_get(status, "outlook"), index, item)
-        mw_metrics_add(&of[DUE], seconds_in(item, "due"),
-                       MW_LABELS("unit", unit, "mode", text_in(item, "mode"), "tag", text_in(item, "tag")));
-    json_object_foreach(json_object_get(status, "life"), tag, item)
-        mw_metrics_add(&of[LIFE], number_in(item, "days") * MW_DAY / MW_SECOND, MW_LABELS("unit", unit, "tag", tag));
+    json_array_foreach(json_object_get(json_object_get(status, "outlook"), "lives"), index, item)
+    {
+        const char *to = strcmp(text_in(item, "series"), "level") == 0 ? "life" : "high";
+        mw_metrics_add(&of[LIFE], number_in(item, "days") * MW_DAY / MW_SECOND,
+                       MW_LABELS("unit", unit, "tag", text_in(item, "tag"), "threshold", to));
+    }
     mw_metrics_add(&of[WATCH], number_in(json_object_get(status, "watch"), "degree"), MW_LABELS("unit", unit));
 }
 

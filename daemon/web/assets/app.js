@@ -37,7 +37,7 @@ function choosePage(station) {
 /** @param {string} level @param {Child[]} words */
 function showBanner(level, ...words) {
     const banner = part("banner");
-    renew(banner, [level, words], () => level === "warning" ? [badge(level, "Stale"), words] : words);
+    renew(banner, [level, words], () => (level === "warning" ? [badge(level, "Stale"), words] : words));
     banner.className = level;
     banner.hidden = !level;
     document.body.classList.toggle("stale", level === "warning");
@@ -47,14 +47,18 @@ function showBanner(level, ...words) {
 function showFrame(station) {
     const standing = allAlarms(station).filter(isStanding);
     document.title = `${standing.length ? `(${standing.length}) ` : ""}${station.station} – millwatch`;
-    renew(part("to-alarms"), standing, () => ["Alarms", standing[0] && badge(standing[0].severity, String(standing.length))]);
+    renew(part("to-alarms"), standing, () => [
+        "Alarms",
+        standing[0] && badge(standing[0].severity, String(standing.length)),
+    ]);
     fill(part("clock"), el("b", {}, timeText(station.now, true)), ` ${station.timezone}`);
     if (station.live) showBanner("");
     else showBanner("note", "Stored history: nothing is recording to this database now.");
 }
 
 async function poll() {
-    const started = performance.now(), number = ++app.polls;
+    const started = performance.now(),
+        number = ++app.polls;
     clearTimeout(app.timer);
     try {
         /** @type {Station} */

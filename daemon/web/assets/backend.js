@@ -30,14 +30,16 @@ async function ask(path, options = {}) {
  * @returns {Promise<any>}
  */
 export async function load(path, parameters = {}) {
-    const given = Object.entries(parameters).filter(pair => pair[1] !== null).map(pair => pair.map(String));
+    const given = Object.entries(parameters)
+        .filter(pair => pair[1] !== null)
+        .map(pair => pair.map(String));
     if (snapshot) return snapshot[[`/${path}`, ...given.map(pair => pair[1])].join(" ")];
     return ask(given.length ? `${path}?${new URLSearchParams(given)}` : path);
 }
 
 /** @param {object} command @param {string} token */
 export function send(command, token) {
-    const headers = { "Authorization": `Bearer ${token}`, "Content-Type": "application/json" };
+    const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
     return ask("api/v1/commands", { method: "POST", headers, body: JSON.stringify(command) });
 }
 

@@ -10,7 +10,11 @@ function colour(name) {
     return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
 
-/** Cuts rows into stretches that have values and no step over `gap`. @param {Row[]} rows @param {number} gap */
+/**
+ * Cuts rows into stretches that have values and no step over `gap`.
+ * @param {Row[]} rows
+ * @param {number} gap
+ */
 function stretches(rows, gap) {
     /** @type {Row[][]} */
     const parts = [];
@@ -55,21 +59,30 @@ function drawLevel(pen, graph, area, level) {
     }
     pen.strokeStyle = pen.fillStyle = colour("muted");
     pen.setLineDash([2, 3]);
-    trace(pen, [[area.x, y], [area.x + area.w, y]]);
+    trace(pen, [
+        [area.x, y],
+        [area.x + area.w, y],
+    ]);
     pen.stroke();
     pen.fillText(level.label, area.x + 6, y < area.y + 13 ? y + 13 : y - 4);
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {Dygraph} graph @param {Area} area @param {Mark[]} marks */
 function drawMarks(pen, graph, area, marks) {
-    /** Where the last label of each line of labels ends. @type {number[]} */
+    /**
+     * Where the last label of each line of labels ends.
+     * @type {number[]}
+     */
     const ends = [-Infinity, -Infinity, -Infinity];
     for (const mark of [...marks].sort((a, b) => a.at - b.at)) {
         const x = Math.round(graph.toDomXCoord(mark.at)) + 0.5;
         if (x < area.x || x > area.x + area.w) continue;
         pen.strokeStyle = pen.fillStyle = colour(mark.tone || "muted");
         pen.setLineDash(mark.label ? [4, 3] : []);
-        trace(pen, [[x, area.y], [x, area.y + area.h]]);
+        trace(pen, [
+            [x, area.y],
+            [x, area.y + area.h],
+        ]);
         pen.stroke();
         const width = pen.measureText(mark.label).width;
         const left = x + 4 + width > area.x + area.w ? x - 4 - width : x + 4;
@@ -80,10 +93,14 @@ function drawMarks(pen, graph, area, marks) {
     }
 }
 
-/** A level counts only once the data has come near it, so that a far limit does not flatten the line. @param {Plot} plot */
+/**
+ * A level counts only once the data has come near it, so that a far limit does not flatten the line.
+ * @param {Plot} plot
+ */
 function valueRange(plot) {
     const [from, until] = plot.window;
-    let low = Infinity, high = -Infinity;
+    let low = Infinity,
+        high = -Infinity;
     const rows = [plot.line.map(row => row.slice(0, 2)), ...(plot.bands || []).map(band => band.rows)].flat();
     for (const value of rows.filter(row => row[0] >= from && row[0] <= until).flatMap(row => row.slice(1))) {
         if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
@@ -104,10 +121,13 @@ export class Chart {
         this.legend = el("span", "legend");
         this.canvas = el("div", "plot");
         this.note = el("p", "empty", "Loading…");
-        this.element = el("figure", "chart",
+        this.element = el(
+            "figure",
+            "chart",
             el("figcaption", {}, el("h3", {}, title), this.readout),
             el("div", "frame", el("span", "y-unit", options.unit), this.canvas, this.note),
-            el("div", "under", this.legend, el("span", {}, options.across || "")));
+            el("div", "under", this.legend, el("span", {}, options.across || "")),
+        );
         /** @type {Dygraph | null} */
         this.graph = null;
         /** @type {Plot | null} */
@@ -119,21 +139,34 @@ export class Chart {
         const range = valueRange(plot);
         this.plot = plot;
         this.say(range ? "" : plot.empty || "No data in this range");
-        fill(this.legend, range && (plot.legend || []).map(([key, text]) => el("span", {}, el("i", `key ${key}`), text)));
+        fill(
+            this.legend,
+            range && (plot.legend || []).map(([key, text]) => el("span", {}, el("i", `key ${key}`), text)),
+        );
         if (!range || !this.canvas.isConnected) return;
-        const parts = stretches(plot.line.map(row => row.slice(0, 2)), plot.gap || Infinity);
+        const parts = stretches(
+            plot.line.map(row => row.slice(0, 2)),
+            plot.gap || Infinity,
+        );
         const rows = parts.flatMap(part => [...part, [part[part.length - 1][0] + 1e-3, NaN]]);
         const file = rows.length ? rows : [[plot.window[0], NaN]];
         const look = {
-            dateWindow: plot.window, valueRange: range, colors: [colour(plot.tone || "line")],
-            drawPoints: rows.length < 60, gridLineColor: colour("grid"), axisLineColor: colour("border"),
+            dateWindow: plot.window,
+            valueRange: range,
+            colors: [colour(plot.tone || "line")],
+            drawPoints: rows.length < 60,
+            gridLineColor: colour("grid"),
+            axisLineColor: colour("border"),
         };
         if (this.graph) this.graph.updateOptions({ file, ...look });
         else this.graph = new Dygraph(this.canvas, file, { ...this.fixedOptions(), ...look });
         this.read(NaN);
     }
 
-    /** Covers the chart with a message, or with "" uncovers it. @param {string} text */
+    /**
+     * Covers the chart with a message, or with "" uncovers it.
+     * @param {string} text
+     */
     say(text) {
         fill(this.note, text).hidden = !text;
         if (text) fill(this.readout);
@@ -150,7 +183,7 @@ export class Chart {
 
     /** @param {CanvasRenderingContext2D} pen @param {Area} area @param {Dygraph} graph */
     drawBehind(pen, area, graph) {
-        const { bands = [], levels = [], marks = [], gap = Infinity } = this.plot || {};
+        const { bands = [], levels = [], marks = [], gap = Infinity } = /** @type {Plot} */ (this.plot || {});
         pen.save();
         pen.beginPath();
         pen.rect(area.x, area.y, area.w, area.h);
@@ -159,7 +192,9 @@ export class Chart {
         pen.lineWidth = 1;
         bands.forEach(band => drawBand(pen, graph, band, gap));
         const [low, high] = graph.yAxisRange();
-        levels.filter(({ value }) => value >= low && value <= high).forEach(level => drawLevel(pen, graph, area, level));
+        levels
+            .filter(({ value }) => value >= low && value <= high)
+            .forEach(level => drawLevel(pen, graph, area, level));
         drawMarks(pen, graph, area, marks);
         pen.restore();
     }
@@ -167,12 +202,21 @@ export class Chart {
     fixedOptions() {
         const { across, onZoom, onPick } = this.options;
         /** @param {number} value */
-        const number = value => Math.abs(value) < 1e-12 ? "0" : String(Number(value.toPrecision(7)));
+        const number = value => (Math.abs(value) < 1e-12 ? "0" : String(Number(value.toPrecision(7))));
         return {
-            labels: ["x", "y"], legend: "never", strokeWidth: across ? 1 : 1.3, pointSize: 2, highlightCircleSize: 3,
-            axisLabelFontSize: 11, rightGap: 8,
+            labels: ["x", "y"],
+            legend: "never",
+            strokeWidth: across ? 1 : 1.3,
+            pointSize: 2,
+            highlightCircleSize: 3,
+            axisLabelFontSize: 11,
+            rightGap: 8,
             axes: {
-                x: { drawGrid: false, pixelsPerLabel: 70, ...(across ? { axisLabelFormatter: number } : { ticker: timeTicks }) },
+                x: {
+                    drawGrid: false,
+                    pixelsPerLabel: 70,
+                    ...(across ? { axisLabelFormatter: number } : { ticker: timeTicks }),
+                },
                 y: { axisLabelWidth: 42, pixelsPerLabel: 30, axisLabelFormatter: number },
             },
             // The mouse only: a finger on a chart should scroll the page.
@@ -195,7 +239,12 @@ export class Chart {
     }
 }
 
-/** A band's limits for a readout. @param {number} low @param {number} high @param {string} unit */
+/**
+ * A band's limits for a readout.
+ * @param {number} low
+ * @param {number} high
+ * @param {string} unit
+ */
 export function spanText(low, high, unit) {
     return `${quantity(low)} to ${quantity(high, unit)}`;
 }

@@ -43,7 +43,11 @@ export function svg(tag, attributes, ...children) {
     return furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-/** Each level has a shape and a word as well as a colour. @param {string} level @param {string} text */
+/**
+ * Each level has a shape and a word as well as a colour.
+ * @param {string} level
+ * @param {string} text
+ */
 export function badge(level, text = level) {
     return el("span", `badge ${level}`, el("i", "shape"), text);
 }
@@ -53,11 +57,36 @@ export function panel(title, ...children) {
     return el("section", "panel", el("h2", {}, title), children);
 }
 
-/** On a phone each cell is shown under its heading. @param {string[]} headings @param {Child[][]} rows */
+/**
+ * On a phone each cell is shown under its heading.
+ * @param {string[]} headings
+ * @param {Child[][]} rows
+ */
 export function table(headings, rows) {
-    return el("table", {},
-        el("thead", {}, el("tr", {}, headings.map(heading => el("th", {}, heading)))),
-        el("tbody", {}, rows.map(row => el("tr", {}, row.map((cell, i) => el("td", { "data-of": headings[i] }, cell))))));
+    return el(
+        "table",
+        {},
+        el(
+            "thead",
+            {},
+            el(
+                "tr",
+                {},
+                headings.map(heading => el("th", {}, heading)),
+            ),
+        ),
+        el(
+            "tbody",
+            {},
+            rows.map(row =>
+                el(
+                    "tr",
+                    {},
+                    row.map((cell, i) => el("td", { "data-of": headings[i] }, cell)),
+                ),
+            ),
+        ),
+    );
 }
 
 /** @param {string} text @param {() => unknown} click @param {Attributes} attributes */

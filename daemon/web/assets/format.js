@@ -5,7 +5,10 @@ export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
-/** What the station's clocks are ahead of UTC. @type {(time: number) => number} */
+/**
+ * What the station's clocks are ahead of UTC.
+ * @type {(time: number) => number}
+ */
 let zoneOffset = () => 0;
 let zoneName = "";
 
@@ -21,13 +24,19 @@ export function setZone(name, offset) {
     }
 }
 
-/** A date whose UTC fields read as the station's clocks do. @param {Time} time */
+/**
+ * A date whose UTC fields read as the station's clocks do.
+ * @param {Time} time
+ */
 export function localDate(time) {
     const instant = new Date(time).getTime();
     return new Date(instant + zoneOffset(instant));
 }
 
-/** The reverse of localDate(). @param {number} local */
+/**
+ * The reverse of localDate().
+ * @param {number} local
+ */
 export function fromLocal(local) {
     return local - zoneOffset(local - zoneOffset(local));
 }
@@ -45,7 +54,9 @@ export function dateText(time) {
 
 /** @param {Time} time */
 export function clockText(time, withSeconds = false) {
-    return localDate(time).toISOString().slice(11, withSeconds ? 19 : 16);
+    return localDate(time)
+        .toISOString()
+        .slice(11, withSeconds ? 19 : 16);
 }
 
 /** @param {Time} time */
@@ -63,10 +74,16 @@ export function durationText(duration) {
     if (duration < 1.5 * MINUTE) return `${Math.round(duration / 1000)} s`;
     if (duration < 1.5 * HOUR) return `${Math.round(duration / MINUTE)} min`;
     if (duration < 2 * DAY) return `${Math.round(duration / HOUR)} h`;
-    return duration < 730 * DAY ? `${Math.round(duration / DAY)} days` : `${(duration / DAY / 365.25).toFixed(1)} years`;
+    return duration < 730 * DAY
+        ? `${Math.round(duration / DAY)} days`
+        : `${(duration / DAY / 365.25).toFixed(1)} years`;
 }
 
-/** About four digits, with the unit of measure. @param {number | null | undefined} value @param {string} unit */
+/**
+ * About four digits, with the unit of measure.
+ * @param {number | null | undefined} value
+ * @param {string} unit
+ */
 export function quantity(value, unit = "") {
     if (typeof value !== "number") return "–";
     const digits = Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4));

@@ -3,35 +3,42 @@
 import { el, withShare } from "./dom.js";
 import { DAY, counted, dateText, durationText, quantity } from "./format.js";
 
-/** @param {Card} unit @param {(tag: string) => string} measure @returns {Fact[]} */
-export function outlookFacts(unit, measure) {
-    const due = (unit.outlook || []).filter(item => item.due);
-    if (!due.length) return unit.pdi === null ? [] : [{ label: "Outlook", figure: "No limit in sight", detail: "" }];
-    return due.slice(0, 2).map(item => ({
-        label: "Outlook",
-        figure: `Limit by ${dateText(item.due)}`,
-        detail: `${item.tag} at ${quantity(item.threshold, measure(item.tag))}: ` +
-            `${dateText(item.earliest)} to ${item.latest ? dateText(item.latest) : "later"}`,
-    }));
+/** @param {Life} life @returns {Fact} */
+function lifeFact(life) {
+    const label = life.series === "level" ? "Remaining life" : "Time to limit";
+    const goal = `${life.tag} to ${quantity(life.threshold, life.measure)}`;
+    if (life.state === "reached") return { label, figure: "Reached", detail: goal };
+    const dates = `${dateText(life.earliest)} to ${life.latest ? dateText(life.latest) : "later"}`;
+    return { label, figure: durationText(life.days * DAY), detail: `${goal}: ${dates}` };
 }
 
-/** @param {Card} unit @returns {Fact[]} */
-export function lifeFacts(unit) {
-    /** @param {Life} life */
-    const left = life => life.state === "no-trend" ? Infinity : life.days || 0;
-    return Object.entries(unit.life || {}).sort((a, b) => left(a[1]) - left(b[1]) || 0).slice(0, 2).map(([tag, life]) => ({
-        label: "Remaining life",
-        figure: life.state === "degrading" ? durationText(life.days * DAY) : life.state === "reached" ? "Reached" : "No trend",
-        detail: life.state === "degrading" ?
-            `${tag}: ${durationText(life.low * DAY)} to ${life.high ? durationText(life.high * DAY) : "longer"} (90 %)` : tag,
-    }));
+/**
+ * The soonest first.
+ * @param {Card} unit
+ * @returns {Fact[]}
+ */
+export function outlookFacts(unit) {
+    if (unit.outlook.lives.length) return unit.outlook.lives.slice(0, 2).map(lifeFact);
+    return unit.pdi === null ? [] : [{ label: "Outlook", figure: "No limit in sight", detail: "" }];
+}
+
+/**
+ * For a unit whose `life` tags all lack a date.
+ * @param {Unit} unit
+ * @returns {Fact[]}
+ */
+export function undatedLifeFacts(unit) {
+    const [life] = unit.lives.filter(({ series }) => series === "level");
+    if (!life || !life.reason) return [];
+    return [{ label: "Remaining life", figure: "No trend", detail: `${life.tag}: ${life.reason}` }];
 }
 
 /** @param {Card} unit @returns {Fact[]} */
 export function watchFacts(unit) {
     const { watch } = unit;
     if (!watch || typeof watch.degree !== "number") return [];
-    const word = watch.degree > 0.6 ? "normal" : watch.degree > 0.4 ? "fair" : watch.degree > 0.2 ? "failing" : "faulty";
+    const word =
+        watch.degree > 0.6 ? "normal" : watch.degree > 0.4 ? "fair" : watch.degree > 0.2 ? "failing" : "faulty";
     return [{ label: "Watch", figure: watch.degree.toFixed(2), detail: `health degree, ${word}` }];
 }
 
@@ -42,13 +49,13 @@ export function baselineFacts(unit) {
         const runs = modes.reduce((sum, [, baseline]) => sum + baseline.runs, 0);
         return [{ label: "Baseline", figure: "Complete", detail: counted(runs, "run") }];
     }
-    return modes.filter(([, baseline]) => !baseline.complete).map(([mode, baseline]) => ({
-        label: "Baseline",
-        figure: `${Math.floor(100 * baseline.progress)} %`,
-        detail: `${mode}: ${baseline.needed ? `${baseline.runs} of ${baseline.needed} runs` : counted(baseline.runs, "run")}` +
-            (baseline.until ? `, until ${dateText(baseline.until)}` : ""),
-        share: baseline.progress,
-    }));
+    return modes
+        .filter(([, baseline]) => !baseline.complete)
+        .map(([mode, { progress, runs, needed, until }]) => {
+            const count = needed ? `${runs} of ${needed} runs` : counted(runs, "run");
+            const detail = `${mode}: ${count}${until ? `, until ${dateText(until)}` : ""}`;
+            return { label: "Baseline", figure: `${Math.floor(100 * progress)} %`, detail, share: progress };
+        });
 }
 
 /** @param {Fact} fact */

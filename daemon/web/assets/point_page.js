@@ -9,7 +9,19 @@ import { Trends } from "./trends.js";
 import { drawWaveform } from "./waveform.js";
 
 /** The others follow, in the point's own order. */
-const LEADING_INDICATORS = ["rms", "velocity", "outer", "inner", "ball", "cage", "envelope", "kurtosis", "crest", "1x", "2x"];
+const LEADING_INDICATORS = [
+    "rms",
+    "velocity",
+    "outer",
+    "inner",
+    "ball",
+    "cage",
+    "envelope",
+    "kurtosis",
+    "crest",
+    "1x",
+    "2x",
+];
 
 /** @param {Tag} tag */
 function indicatorPlace(tag) {
@@ -20,11 +32,22 @@ function indicatorPlace(tag) {
 /** @param {Waveform | null} waveform */
 function diagnosis(waveform) {
     if (!waveform) return el("p", "muted", "No waveform of this point has been kept yet.");
-    const facts = [timeText(waveform.time, true), quantity(waveform.rate, "Hz"), waveform.rpm && quantity(waveform.rpm, "r/min"),
-        waveform.label && `labelled ${waveform.label}`];
-    return [el("small", { id: "waveform-caption" }, facts.filter(Boolean).join(" · ")),
-        waveform.findings.length ? el("ul", "lines", waveform.findings.map(finding => el("li", {}, el("span", {}, findingText(finding))))) :
-            el("p", {}, "No fault line stands out.")];
+    const facts = [
+        timeText(waveform.time, true),
+        quantity(waveform.rate, "Hz"),
+        waveform.rpm && quantity(waveform.rpm, "r/min"),
+        waveform.label && `labelled ${waveform.label}`,
+    ];
+    return [
+        el("small", { id: "waveform-caption" }, facts.filter(Boolean).join(" · ")),
+        waveform.findings.length
+            ? el(
+                  "ul",
+                  "lines",
+                  waveform.findings.map(finding => el("li", {}, el("span", {}, findingText(finding)))),
+              )
+            : el("p", {}, "No fault line stands out."),
+    ];
 }
 
 /** @param {string} unitName @param {string} name @returns {Page} */
@@ -35,16 +58,30 @@ export function pointPage(unitName, name) {
     let kept = [];
     /** @type {import("./chart.js").Chart[]} */
     let charts = [];
-    /** null follows the newest. @type {string | null} */
+    /**
+     * null follows the newest.
+     * @type {string | null}
+     */
     let chosen = null;
     let shown = "";
-    const subject = { unit: unitName, point: name }, latest = latestOnly();
-    const timeline = new Timeline(() => unit && trends.show(unit, unit.leading_mode)), trends = new Trends(timeline);
-    const heading = el("div", "heading"), alarms = el("div"), verdict = el("div", "stack"), spectra = el("div", "stack");
-    const slider = el("input", { "type": "range", "min": 0, "aria-label": "Waveform", "change": () => {
-        chosen = slider.valueAsNumber < kept.length - 1 ? kept[slider.valueAsNumber].time : null;
-        drawChosen().catch(error => fill(verdict, `Cannot load: ${error.message}`));
-    } });
+    const subject = { unit: unitName, point: name },
+        latest = latestOnly();
+    /** @type {Timeline} */
+    const timeline = new Timeline(() => unit && trends.show(unit, unit.leading_mode));
+    const trends = new Trends(timeline);
+    const heading = el("div", "heading"),
+        alarms = el("div"),
+        verdict = el("div", "stack"),
+        spectra = el("div", "stack");
+    const slider = el("input", {
+        type: "range",
+        min: 0,
+        "aria-label": "Waveform",
+        change: () => {
+            chosen = slider.valueAsNumber < kept.length - 1 ? kept[slider.valueAsNumber].time : null;
+            drawChosen().catch(error => fill(verdict, `Cannot load: ${error.message}`));
+        },
+    });
 
     async function drawChosen() {
         const time = chosen || (kept.length ? kept[kept.length - 1].time : null);
@@ -58,15 +95,34 @@ export function pointPage(unitName, name) {
     }
 
     return {
-        element: el("div", "stack", heading, alarms, panel("Kept waveforms", slider, verdict), spectra,
-            el("div", "toolbar", el("h2", {}, "Indicators"), timeline.element), trends.element),
+        element: el(
+            "div",
+            "stack",
+            heading,
+            alarms,
+            panel("Kept waveforms", slider, verdict),
+            spectra,
+            el("div", "toolbar", el("h2", {}, "Indicators"), timeline.element),
+            trends.element,
+        ),
         async refresh(station) {
             /** @type {Unit} */
             const now = await load("data/unit", { unit: unitName });
-            const tags = now.tags.filter(tag => tag.point === name).sort((a, b) => indicatorPlace(a) - indicatorPlace(b));
-            const open = now.alarms.filter(alarm => alarm.subject.split(".")[0] === name), hasMoved = !unit || unit.last !== now.last;
-            renew(heading, name, () => [el("h1", {}, el("a", { href: "#/" }, `${station.station} / `),
-                el("a", { href: address("unit", unitName) }, `${unitName} / `), name), el("span", "muted", tags[0].component)]);
+            const tags = now.tags
+                .filter(tag => tag.point === name)
+                .sort((a, b) => indicatorPlace(a) - indicatorPlace(b));
+            const open = now.alarms.filter(alarm => alarm.subject.split(".")[0] === name),
+                hasMoved = !unit || unit.last !== now.last;
+            renew(heading, name, () => [
+                el(
+                    "h1",
+                    {},
+                    el("a", { href: "#/" }, `${station.station} / `),
+                    el("a", { href: address("unit", unitName) }, `${unitName} / `),
+                    name,
+                ),
+                el("span", "muted", tags[0].component),
+            ]);
             renew(alarms, open, () => open.length > 0 && panel("Alarms", alarmList(open, station)));
             if (!hasMoved) return;
             kept = await load("data/waveforms", subject);

@@ -28,10 +28,14 @@ function pdiRadius(pdi) {
 function radarLabel(name, score, turn) {
     const [x, y] = polar(turn, RADIUS + 9);
     const anchor = Math.abs(x) < 20 ? "middle" : x > 0 ? "start" : "end";
-    const top = y - 2 + 10 * y / RADIUS;
-    return svg("text", { x, y: top, "text-anchor": anchor, "class": zoneLevel(score.zone) },
-        svg("title", {}, name), name.length > 16 ? `${name.slice(0, 15)}…` : name,
-        svg("tspan", { x, dy: 12 }, score.pdi === null ? "no score" : score.pdi.toFixed(2)));
+    const top = y - 2 + (10 * y) / RADIUS;
+    return svg(
+        "text",
+        { x, y: top, "text-anchor": anchor, class: zoneLevel(score.zone) },
+        svg("title", {}, name),
+        name.length > 16 ? `${name.slice(0, 15)}…` : name,
+        svg("tspan", { x, dy: 12 }, score.pdi === null ? "no score" : score.pdi.toFixed(2)),
+    );
 }
 
 /** @param {Run} run @param {Record<string, number>} weights */
@@ -48,12 +52,18 @@ export function radar(run, weights) {
     });
     const few = sectors.length <= MOST_LABELS;
     const scored = sectors.filter(sector => sector.score.pdi !== null);
-    return svg("svg", { "class": "radar", "viewBox": "-205 -140 410 280", "role": "img", "aria-label": "PDI of each channel" },
+    return svg(
+        "svg",
+        { class: "radar", viewBox: "-205 -140 410 280", role: "img", "aria-label": "PDI of each channel" },
         svg("circle", { r: RADIUS, class: "outer" }),
         svg("circle", { r: pdiRadius(ATTENTION_PDI), class: "inner" }),
         few && sectors.map(({ end }) => svg("path", { d: `M${polar(end, HUB)}L${polar(end, RADIUS)}`, class: "edge" })),
         svg("polygon", { points: scored.map(sector => sector.point).join(" "), class: zoneLevel(run.zone) }),
-        scored.map(({ point, score }) => svg("circle", { cx: point[0], cy: point[1], r: 3, class: `dot ${zoneLevel(score.zone)}` })),
-        sectors.filter(({ score }) => few || zoneLevel(score.zone) !== "normal")
-            .map(({ name, score, turn }) => radarLabel(name, score, turn)));
+        scored.map(({ point, score }) =>
+            svg("circle", { cx: point[0], cy: point[1], r: 3, class: `dot ${zoneLevel(score.zone)}` }),
+        ),
+        sectors
+            .filter(({ score }) => few || zoneLevel(score.zone) !== "normal")
+            .map(({ name, score, turn }) => radarLabel(name, score, turn)),
+    );
 }

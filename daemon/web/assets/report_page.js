@@ -16,8 +16,11 @@ async function writeReport(main) {
     const overview = stationPage(unit => `#unit-${unit}`);
     const only = station.units.length === 1 ? station.units[0].unit : null;
     const events = await load("api/v1/events", { order: "newest", limit: 30, unit: only });
-    fill(main, el("p", "muted", `millwatch condition report, made ${timeText(station.now)}. Times are ${station.timezone}.`),
-        overview.element);
+    fill(
+        main,
+        el("p", "muted", `millwatch condition report, made ${timeText(station.now)}. Times are ${station.timezone}.`),
+        overview.element,
+    );
     await overview.refresh(station);
     for (const { unit, point_names: points } of rankedUnits(station)) {
         const page = unitPage(unit);

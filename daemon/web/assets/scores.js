@@ -5,7 +5,7 @@ import { Chart } from "./chart.js";
 import { badge, el, fill, panel } from "./dom.js";
 import { DAY, timeText } from "./format.js";
 import { ATTENTION_PDI, radar, zoneLevel } from "./radar.js";
-import { maintenanceMarks, usualGap } from "./trends.js";
+import { maintenanceMarks, usualGap, withForecast } from "./trends.js";
 
 const ZONE_NAMES = ["", "normal", "attention", "abnormal"];
 
@@ -13,31 +13,50 @@ export class Scores {
     /** @param {import("./timeline.js").Timeline} timeline */
     constructor(timeline) {
         this.timeline = timeline;
-        /** time, run, pdi, zone, unfamiliar @type {Row[]} */
+        /**
+         * Each is time, run, PDI, zone, unfamiliar.
+         * @type {Row[]}
+         */
         this.rows = [];
-        /** The run on the radar; null to follow the newest. @type {number | null} */
+        /**
+         * The run on the radar; null to follow the newest.
+         * @type {number | null}
+         */
         this.chosen = null;
         /** @type {{unit: Unit, mode: Mode} | null} */
         this.subject = null;
+        /** @type {Forecast | undefined} */
+        this.forecast = undefined;
         this.latestRows = latestOnly();
         this.latestRun = latestOnly();
         this.drawing = el("div");
         this.zone = el("span");
         this.caption = el("small", { id: "run-caption" });
-        this.slider = el("input", { "type": "range", "min": 0, "aria-label": "Run", "input": () => this.choose(this.slider.valueAsNumber) });
+        /** @type {HTMLInputElement} */
+        this.slider = el("input", {
+            type: "range",
+            min: 0,
+            "aria-label": "Run",
+            input: () => this.choose(this.slider.valueAsNumber),
+        });
         this.heading = el("span", "muted");
         this.chart = new Chart(["Degradation index", this.heading], {
             unit: "PDI",
             onZoom: range => timeline.zoom(range),
             onPick: time => this.choose(this.rows.findIndex(row => row[0] === time)),
         });
-        this.element = el("div", "split", panel(["Radar", this.zone], this.drawing, this.slider, this.caption),
-            el("section", "panel", this.chart.element));
+        this.element = el(
+            "div",
+            "split",
+            panel(["Radar", this.zone], this.drawing, this.slider, this.caption),
+            el("section", "panel", this.chart.element),
+        );
     }
 
     /** @param {Unit} unit @param {Mode} mode */
     show(unit, mode) {
-        return this.latestRows(load("data/scores", { unit: unit.unit, mode: mode.name }), ({ rows }) => {
+        return this.latestRows(load("data/scores", { unit: unit.unit, mode: mode.name }), ({ rows, forecast }) => {
+            this.forecast = forecast;
             this.subject = { unit, mode };
             this.rows = rows;
             this.element.hidden = !rows.length;
@@ -51,39 +70,55 @@ export class Scores {
     /** @param {number} index */
     choose(index) {
         if (!this.subject || index < 0) return;
-        const { unit, mode } = this.subject, [time, number] = this.rows[index], isNewest = index === this.rows.length - 1;
+        const { unit, mode } = this.subject,
+            [time, number] = this.rows[index],
+            isNewest = index === this.rows.length - 1;
         this.chosen = isNewest ? null : number;
         this.slider.value = String(index);
-        this.drawChart(unit, mode, isNewest ? [] : [{ at: time, label: "", tone: "line" }]);
+        this.drawChart(unit, isNewest ? [] : [{ at: time, label: "", tone: "line" }]);
         const known = isNewest && unit.health[mode.name];
         const answer = known ? Promise.resolve(known) : load("data/run", { unit: unit.unit, number });
         this.latestRun(answer, (/** @type {Run | null} */ run) => {
             fill(this.drawing, run && radar(run, mode.weights));
-            fill(this.zone, run && run.pdi !== null && badge(zoneLevel(run.zone), `${run.zone}, PDI ${run.pdi.toFixed(2)}`));
-            fill(this.caption, run && `${isNewest ? "Last run" : "Run"}: ${timeText(run.start)} to ${timeText(run.end)}` +
-                (run.unfamiliar ? ", in unfamiliar conditions" : ""));
+            fill(
+                this.zone,
+                run && run.pdi !== null && badge(zoneLevel(run.zone), `${run.zone}, PDI ${run.pdi.toFixed(2)}`),
+            );
+            fill(
+                this.caption,
+                run &&
+                    `${isNewest ? "Last run" : "Run"}: ${timeText(run.start)} to ${timeText(run.end)}` +
+                        (run.unfamiliar ? ", in unfamiliar conditions" : ""),
+            );
         }).catch(error => fill(this.caption, `Cannot load: ${error.message}`));
     }
 
-    /** @param {Unit} unit @param {Mode} mode @param {Mark[]} marks */
-    drawChart(unit, mode, marks) {
-        const [from, until] = this.timeline.window, forecast = mode.forecasts.pdi;
-        const ahead = forecast && this.timeline.end === null ?
-            forecast.steps.map(step => [Date.parse(step.time), step.low, step.value, step.high]) : [];
-        const horizon = ahead.length ? Math.min(ahead[ahead.length - 1][0], until + (until - from) / 2) : until;
-        const rows = this.rows.filter((row, i) => (this.rows[i + 1] || row)[0] >= from && (this.rows[i - 1] || row)[0] <= until);
-        this.chart.show({
-            window: [from, Math.max(until, horizon)],
+    /** @param {Unit} unit @param {Mark[]} marks */
+    drawChart(unit, marks) {
+        const [from, until] = this.timeline.window;
+        const rows = this.rows.filter(
+            (row, i) => (this.rows[i + 1] || row)[0] >= from && (this.rows[i - 1] || row)[0] <= until,
+        );
+        /** @type {Plot} */
+        const plot = {
+            window: [from, until],
             range: [0, 1.06],
             line: rows.map(([time, , pdi, zone, unfamiliar]) => [time, pdi, zone, unfamiliar]),
             gap: usualGap(rows, Math.max(5 * DAY, (until - from) / 100)),
-            bands: [{ rows: ahead, fill: "forecast", stroke: "line", dashed: true }],
-            levels: [{ value: ATTENTION_PDI, upTo: 1, label: "attention" }, { value: 1, label: "abnormal" }],
+
+            levels: [
+                { value: ATTENTION_PDI, upTo: 1, label: "attention" },
+                { value: 1, label: "abnormal" },
+            ],
             marks: [...maintenanceMarks(unit), ...marks],
-            legend: [["line", "each run"], ...ahead.length ? [["forecast", `forecast (${forecast.method}), 90 % interval`]] : []],
+            legend: [["line", "each run"]],
             empty: "No scored run in this range",
-            describe: ([time, pdi, zone, unfamiliar]) => [`${timeText(time)}: `, el("b", {}, pdi.toFixed(2)),
-                `, ${ZONE_NAMES[zone]}${unfamiliar ? ", unfamiliar conditions" : ""}`],
-        });
+            describe: ([time, pdi, zone, unfamiliar]) => [
+                `${timeText(time)}: `,
+                el("b", {}, pdi.toFixed(2)),
+                `, ${ZONE_NAMES[zone]}${unfamiliar ? ", unfamiliar conditions" : ""}`,
+            ],
+        };
+        this.chart.show(withForecast(plot, this.timeline.end === null ? this.forecast : undefined));
     }
 }

@@ -3,7 +3,7 @@
 import { address, badge, el, fill, panel, renew, svg } from "./dom.js";
 import { counted } from "./format.js";
 import { alarmList } from "./findings.js";
-import { baselineFacts, factMeter, lifeFacts, outlookFacts } from "./outlook.js";
+import { baselineFacts, factMeter, outlookFacts } from "./outlook.js";
 import { ATTENTION_PDI, zoneLevel } from "./radar.js";
 import { alarmLevel, alarmState, freshness, isStanding, levelRank, modeText, verdict, worstFirst } from "./verdict.js";
 
@@ -11,34 +11,80 @@ const ALARMS_ON_CARD = 3;
 
 /** @param {Card} unit */
 function sparkline(unit) {
-    const values = unit.recent_percent, level = 100 - 100 * ATTENTION_PDI, end = Math.max(values.length - 1, 1);
-    return svg("svg", { "class": `spark ${zoneLevel(unit.zone)}`, "viewBox": `0 0 ${end} 100`, "preserveAspectRatio": "none", "role": "img" },
+    const values = unit.recent_percent,
+        level = 100 - 100 * ATTENTION_PDI,
+        end = Math.max(values.length - 1, 1);
+    return svg(
+        "svg",
+        { class: `spark ${zoneLevel(unit.zone)}`, viewBox: `0 0 ${end} 100`, preserveAspectRatio: "none", role: "img" },
         svg("title", {}, `PDI of the last ${counted(values.length, "run")} (${unit.leading_mode})`),
-        svg("path", { d: `M0 100H${end}`, class: "floor" }), svg("path", { d: `M0 ${level}H${end}`, class: "level" }),
-        svg("polyline", { points: values.map((value, i) => `${i},${100 - value}`).join(" "), class: "trend" }));
+        svg("path", { d: `M0 100H${end}`, class: "floor" }),
+        svg("path", { d: `M0 ${level}H${end}`, class: "level" }),
+        svg("polyline", { points: values.map((value, i) => `${i},${100 - value}`).join(" "), class: "trend" }),
+    );
 }
 
 /** @param {Card} unit */
 function cardAlarms(unit) {
-    const alarms = worstFirst(unit.alarms), more = alarms.length - ALARMS_ON_CARD;
-    return alarms.length > 0 && el("ul", "lines",
-        alarms.slice(0, ALARMS_ON_CARD).map(alarm => el("li", alarmLevel(alarm),
-            el("i", { class: "shape", title: alarm.severity }),
-            el("span", "words", alarm.message, !isStanding(alarm) && el("small", {}, ` (${alarmState(alarm)})`)))),
-        more > 0 && el("li", "muted", `and ${more} more`));
+    const alarms = worstFirst(unit.alarms),
+        more = alarms.length - ALARMS_ON_CARD;
+    return (
+        alarms.length > 0 &&
+        el(
+            "ul",
+            "lines",
+            alarms
+                .slice(0, ALARMS_ON_CARD)
+                .map(alarm =>
+                    el(
+                        "li",
+                        alarmLevel(alarm),
+                        el("i", { class: "shape", title: alarm.severity }),
+                        el(
+                            "span",
+                            "words",
+                            alarm.message,
+                            !isStanding(alarm) && el("small", {}, ` (${alarmState(alarm)})`),
+                        ),
+                    ),
+                ),
+            more > 0 && el("li", "muted", `and ${more} more`),
+        )
+    );
 }
 
 /** @param {Card} unit @param {Station} station */
 function cardBody(unit, station) {
     const { level, word } = verdict(unit, station);
-    const facts = [...outlookFacts(unit, () => "").slice(0, 1), ...lifeFacts(unit).slice(0, 1), ...baselineFacts(unit)];
+    const facts = [...outlookFacts(unit).slice(0, 1), ...baselineFacts(unit)];
     return [
-        el("div", "heading", el("h2", {}, unit.unit), el("span", "muted", modeText(unit)), el("span", "end", badge(level, word))),
-        unit.pdi !== null && el("div", "score",
-            el("div", {}, el("span", `figure ${zoneLevel(unit.zone)}`, unit.pdi.toFixed(2)), el("small", {}, `PDI, ${unit.zone}`)),
-            sparkline(unit)),
-        el("dl", "facts", facts.map(fact => [el("dt", {}, fact.label),
-            el("dd", {}, fact.figure, " ", el("small", {}, fact.detail), factMeter(fact))])),
+        el(
+            "div",
+            "heading",
+            el("h2", {}, unit.unit),
+            el("span", "muted", modeText(unit)),
+            el("span", "end", badge(level, word)),
+        ),
+        unit.pdi !== null &&
+            el(
+                "div",
+                "score",
+                el(
+                    "div",
+                    {},
+                    el("span", `figure ${zoneLevel(unit.zone)}`, unit.pdi.toFixed(2)),
+                    el("small", {}, `PDI, ${unit.zone}`),
+                ),
+                sparkline(unit),
+            ),
+        el(
+            "dl",
+            "facts",
+            facts.map(fact => [
+                el("dt", {}, fact.label),
+                el("dd", {}, fact.figure, " ", el("small", {}, fact.detail), factMeter(fact)),
+            ]),
+        ),
         cardAlarms(unit),
     ];
 }
@@ -57,18 +103,25 @@ export function rankedUnits(station) {
 function headline(station) {
     const troubled = station.units.filter(unit => levelRank(verdict(unit, station).level) > 1).length;
     const units = counted(station.units.length, "unit");
-    return troubled ? `${troubled} of ${units} ${troubled === 1 ? "needs" : "need"} attention` : `${units}, no active alarm`;
+    return troubled
+        ? `${troubled} of ${units} ${troubled === 1 ? "needs" : "need"} attention`
+        : `${units}, no active alarm`;
 }
 
 /** @param {(unit: string) => string} link @returns {Page} */
 export function stationPage(link = unit => address("unit", unit)) {
-    const heading = el("div", "heading"), own = el("div"), grid = el("div", "cards");
+    const heading = el("div", "heading"),
+        own = el("div"),
+        grid = el("div", "cards");
     /** @type {Map<string, {card: HTMLElement, footer: HTMLElement}>} */
     const cards = new Map();
 
     /** @param {Card} unit @param {Station} station */
     function cardOf(unit, station) {
-        const { card, footer } = cards.get(unit.unit) || { card: el("a", { href: link(unit.unit) }), footer: el("footer") };
+        const { card, footer } = cards.get(unit.unit) || {
+            card: el("a", { href: link(unit.unit) }),
+            footer: el("footer"),
+        };
         cards.set(unit.unit, { card, footer });
         const { level, word } = verdict(unit, station);
         card.className = `card ${level}`;
@@ -81,9 +134,18 @@ export function stationPage(link = unit => address("unit", unit)) {
         element: el("div", "stack", heading, own, grid),
         async refresh(station) {
             fill(heading, el("h1", {}, station.station), el("span", "muted", headline(station)));
-            renew(own, station.alarms, () => station.alarms.length > 0 && panel("Sources and system", alarmList(station.alarms, station)));
-            const ranked = rankedUnits(station), elements = ranked.map(unit => cardOf(unit, station));
-            renew(grid, ranked.map(unit => unit.unit), () => elements);
+            renew(
+                own,
+                station.alarms,
+                () => station.alarms.length > 0 && panel("Sources and system", alarmList(station.alarms, station)),
+            );
+            const ranked = rankedUnits(station),
+                elements = ranked.map(unit => cardOf(unit, station));
+            renew(
+                grid,
+                ranked.map(unit => unit.unit),
+                () => elements,
+            );
         },
         close() {},
     };

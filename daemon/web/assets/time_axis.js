@@ -4,8 +4,10 @@ import { DAY, HOUR, MINUTE, clockText, fromLocal, localDate, monthText } from ".
 
 const MONTH = 30.44 * DAY;
 const TICK_STEPS = [
-    ...[1, 5, 15].map(n => n * 1000), ...[1, 2, 5, 10, 15, 30].map(n => n * MINUTE),
-    ...[1, 2, 3, 6, 12].map(n => n * HOUR), ...[1, 2, 4, 7, 14].map(n => n * DAY),
+    ...[1, 5, 15].map(n => n * 1000),
+    ...[1, 2, 5, 10, 15, 30].map(n => n * MINUTE),
+    ...[1, 2, 3, 6, 12].map(n => n * HOUR),
+    ...[1, 2, 4, 7, 14].map(n => n * DAY),
     ...[1, 2, 3, 4, 6, 12, 24, 60, 120, 600].map(n => n * MONTH),
 ];
 
@@ -26,8 +28,10 @@ export function timeTicks(from, until, pixels) {
     const firstMonth = Math.floor((start.getUTCFullYear() * 12 + start.getUTCMonth()) / months) * months;
     const ticks = [];
     for (let i = 0; i < 100; i++) {
-        const local = step >= MONTH ? Date.UTC(2000, firstMonth - 24000 + i * months) :
-            (Math.floor(start.getTime() / step) + i) * step;
+        const local =
+            step >= MONTH
+                ? Date.UTC(2000, firstMonth - 24000 + i * months)
+                : (Math.floor(start.getTime() / step) + i) * step;
         const time = fromLocal(local);
         if (time >= from && time <= until) ticks.push({ v: time, label: tickLabel(time, step) });
         if (time > until) break;

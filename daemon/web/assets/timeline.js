@@ -4,8 +4,15 @@ import { button, el, fill } from "./dom.js";
 import { DAY, HOUR, MINUTE, dateText, timeText } from "./format.js";
 
 /** @type {[string, number][]} */
-const LENGTHS = [["All", Infinity], ["1 y", 365 * DAY], ["90 d", 90 * DAY], ["30 d", 30 * DAY], ["7 d", 7 * DAY],
-    ["24 h", DAY], ["1 h", HOUR]];
+const LENGTHS = [
+    ["All", Infinity],
+    ["1 y", 365 * DAY],
+    ["90 d", 90 * DAY],
+    ["30 d", 30 * DAY],
+    ["7 d", 7 * DAY],
+    ["24 h", DAY],
+    ["1 h", HOUR],
+];
 
 export class Timeline {
     /** @param {() => void} changed */
@@ -13,16 +20,25 @@ export class Timeline {
         this.changed = changed;
         this.first = this.last = 0;
         this.length = Infinity;
-        /** Where the range ends; null while it follows the newest record. @type {number | null} */
+        /**
+         * Where the range ends; null while it follows the newest record.
+         * @type {number | null}
+         */
         this.end = null;
         this.caption = el("span", "muted");
         this.choices = LENGTHS.map(([text, length]) => button(text, () => this.move(length, this.endFor(length))));
-        this.element = el("div", "timeline",
+        this.element = el(
+            "div",
+            "timeline",
             el("div", { class: "group", role: "group" }, this.choices),
-            el("div", "group",
+            el(
+                "div",
+                "group",
                 button("‹", () => this.pan(-0.5), { "aria-label": "Earlier" }),
-                button("›", () => this.pan(0.5), { "aria-label": "Later" })),
-            this.caption);
+                button("›", () => this.pan(0.5), { "aria-label": "Later" }),
+            ),
+            this.caption,
+        );
     }
 
     /** @param {Time | null} first @param {Time | null} last of the unit's records */
@@ -40,12 +56,16 @@ export class Timeline {
 
     /** A little more than the window, so that lines run out to its edges. */
     get parameters() {
-        const [from, until] = this.window, margin = (until - from) / 50;
+        const [from, until] = this.window,
+            margin = (until - from) / 50;
         if (this.length === Infinity) return { from: null, until: null };
         return { from: new Date(from - margin).toISOString(), until: new Date(until + margin).toISOString() };
     }
 
-    /** A new length keeps the middle of a range in the past. @param {number} length */
+    /**
+     * A new length keeps the middle of a range in the past.
+     * @param {number} length
+     */
     endFor(length) {
         return this.end === null || length === Infinity ? null : this.end + (length - this.length) / 2;
     }
@@ -71,7 +91,8 @@ export class Timeline {
     }
 
     describe() {
-        const [from, until] = this.window, text = until - from > 10 * DAY ? dateText : timeText;
+        const [from, until] = this.window,
+            text = until - from > 10 * DAY ? dateText : timeText;
         fill(this.caption, this.last ? `${text(from)} to ${text(until)}` : "");
         this.choices.forEach((choice, i) => choice.setAttribute("aria-pressed", String(LENGTHS[i][1] === this.length)));
     }

@@ -9,58 +9,186 @@ type Range2 = [number, number];
 type Row = number[];
 
 interface AlarmEvent {
-    seq: number; time: string; id: string; unit: string; kind: string; subject: string; event: string;
-    severity: string; active: boolean; acked: boolean; shelved_until: string | null; by: string | null; message: string;
+    seq: number;
+    time: string;
+    id: string;
+    unit: string;
+    kind: string;
+    subject: string;
+    event: string;
+    severity: string;
+    active: boolean;
+    acked: boolean;
+    shelved_until: string | null;
+    by: string | null;
+    message: string;
 }
-interface ChannelScore { measured: number | null; expected: number | null; pdi: number | null; zone: string | null }
+interface ChannelScore {
+    measured: number | null;
+    expected: number | null;
+    pdi: number | null;
+    zone: string | null;
+}
 interface Run {
-    mode: string; start: string; end: string; pdi: number | null; zone: string | null; unfamiliar: boolean;
+    mode: string;
+    start: string;
+    end: string;
+    pdi: number | null;
+    zone: string | null;
+    unfamiliar: boolean;
     channels: Record<string, ChannelScore>;
 }
-interface Baseline { complete: boolean; progress: number; runs: number; needed: number | null; until: string | null }
-interface Due { tag: string; due: string; earliest: string; latest: string | null; threshold: number }
-interface Life { state: string; days: number; low: number; high: number | null }
+interface Baseline {
+    complete: boolean;
+    progress: number;
+    runs: number;
+    needed: number | null;
+    until: string | null;
+}
+interface Life {
+    tag: string;
+    series: string;
+    state: string;
+    days: number;
+    earliest: string;
+    latest: string | null;
+    threshold: number;
+    measure: string;
+    reason: string | null;
+}
 interface Card {
-    unit: string; time: string | null; mode: string | null; steady: boolean; pdi: number | null; zone: string | null;
-    baseline: Record<string, Baseline>; alarms: AlarmEvent[]; shelved_until: string | null;
-    outlook?: Due[]; life?: Record<string, Life>; watch?: { degree: number | null };
-    point_names: string[]; leading_mode: string; silence_ms: number; has_benchmarks: boolean; recent_percent: number[];
+    unit: string;
+    time: string | null;
+    mode: string | null;
+    steady: boolean;
+    pdi: number | null;
+    zone: string | null;
+    baseline: Record<string, Baseline>;
+    alarms: AlarmEvent[];
+    shelved_until: string | null;
+    outlook: { lives: Life[] };
+    watch?: { degree: number | null };
+    point_names: string[];
+    leading_mode: string;
+    silence_ms: number;
+    has_benchmarks: boolean;
+    recent_percent: number[];
 }
 interface Station {
-    station: string; timezone: string; offset_ms: number; now: number; live: boolean; can_act: boolean;
-    alarms: AlarmEvent[]; units: Card[];
+    station: string;
+    timezone: string;
+    offset_ms: number;
+    now: number;
+    live: boolean;
+    can_act: boolean;
+    alarms: AlarmEvent[];
+    units: Card[];
 }
 interface Tag {
-    name: string; unit: string; component: string | null; point: string | null; channel: boolean; featured: boolean;
-    levels: Record<string, number>; every_ms: number;
+    name: string;
+    unit: string;
+    component: string | null;
+    point: string | null;
+
+    featured: boolean;
+    levels: Record<string, number>;
+    every_ms: number;
 }
-interface Forecast { method: string; steps: { time: string; value: number; low: number; high: number }[] }
-interface Mode { name: string; weights: Record<string, number>; forecasts: Record<string, Forecast> }
-interface Finding { fault: string; confidence: number; evidence: string }
+interface Forecast {
+    series: string;
+    offset?: number;
+    steps: { time: string; value: number; low: number; high: number }[];
+}
+interface Mode {
+    name: string;
+    weights: Record<string, number>;
+}
+interface Finding {
+    fault: string;
+    confidence: number;
+    evidence: string;
+}
 interface Unit extends Card {
-    first: string | null; last: string | null; tags: Tag[]; modes: Mode[]; values: Record<string, number | null>;
-    health: Record<string, Run>; notes: string[]; why_unscored: string;
+    first: string | null;
+    last: string | null;
+    tags: Tag[];
+    modes: Mode[];
+    values: Record<string, number | null>;
+    health: Record<string, Run>;
+    notes: string[];
+    lives: Life[];
+    why_unscored: string;
     maintenance: { time: string; by: string; note: string; rebaseline: boolean }[];
     points?: Record<string, { time: string | null; findings?: Finding[] }>;
 }
-interface RunSeries { runs: Row[] }
-interface RecordSeries { step: number; records: Row[]; band: Row[] }
-interface Spectrum { step: number; values: number[]; marks: { name: string; hz: number }[]; band?: Range2 }
+interface RunSeries {
+    runs: Row[];
+}
+interface RecordSeries {
+    step: number;
+    records: Row[];
+    band: Row[];
+}
+interface Spectrum {
+    step: number;
+    values: number[];
+    marks: { name: string; hz: number }[];
+    band?: Range2;
+}
 interface Waveform {
-    time: string; unit: string; rate: number; rpm: number | null; label: string | null; findings: Finding[];
-    waveform: { step: number; low: number[]; high: number[] }; spectrum: Spectrum; envelope: Spectrum | null;
+    time: string;
+    unit: string;
+    rate: number;
+    rpm: number | null;
+    label: string | null;
+    findings: Finding[];
+    waveform: { step: number; low: number[]; high: number[] };
+    spectrum: Spectrum;
+    envelope: Spectrum | null;
 }
 
-interface Page { element: Element; refresh(station: Station): Promise<void>; close(): void }
-interface Fact { label: string; figure: string; detail: string; share?: number; level?: string }
+interface Page {
+    element: Element;
+    refresh(station: Station): Promise<void>;
+    close(): void;
+}
+interface Fact {
+    label: string;
+    figure: string;
+    detail: string;
+    share?: number;
+    level?: string;
+}
 
 /** Rows are x, low, middle, high. Colours are named by their variable in style.css. */
-interface Band { rows: Row[]; fill: string; stroke?: string; dashed?: boolean }
-interface Level { value: number; label: string; upTo?: number }
-interface Mark { at: number; label: string; tone?: string }
+interface Band {
+    rows: Row[];
+    fill: string;
+    stroke?: string;
+    dashed?: boolean;
+}
+interface Level {
+    value: number;
+    label: string;
+    upTo?: number;
+}
+interface Mark {
+    at: number;
+    label: string;
+    tone?: string;
+}
 interface Plot {
-    window: Range2; range?: Range2; line: Row[]; gap?: number; tone?: string; bands?: Band[]; levels?: Level[];
-    marks?: Mark[]; legend?: string[][]; empty?: string; describe(row: Row): Child;
+    window: Range2;
+    range?: Range2;
+    line: Row[];
+    gap?: number;
+    tone?: string;
+    bands?: Band[];
+    levels?: Level[];
+    marks?: Mark[];
+    legend?: string[][];
+    empty?: string;
+    describe(row: Row): Child;
 }
 interface ChartOptions {
     unit: string;
@@ -70,11 +198,20 @@ interface ChartOptions {
     onPick?(x: number): void;
 }
 interface Trend {
-    tag: Tag; chart: import("./chart.js").Chart; state: Element; visible: boolean; fresh: boolean;
+    tag: Tag;
+    chart: import("./chart.js").Chart;
+    state: Element;
+    visible: boolean;
+    fresh: boolean;
     latest: ReturnType<typeof import("./backend.js").latestOnly>;
 }
 
-interface Area { x: number; y: number; w: number; h: number }
+interface Area {
+    x: number;
+    y: number;
+    w: number;
+    h: number;
+}
 declare class Dygraph {
     static defaultInteractionModel: Record<string, unknown>;
     constructor(parent: Element, rows: Row[], options: object);

@@ -4,46 +4,102 @@ import { isReport, load } from "./backend.js";
 import { address, badge, button, el, fill, panel, renew, table } from "./dom.js";
 import { findings } from "./findings.js";
 import { capital, dateText, quantity, timeText } from "./format.js";
-import { baselineFacts, factMeter, lifeFacts, outlookFacts, watchFacts } from "./outlook.js";
+import { baselineFacts, factMeter, outlookFacts, undatedLifeFacts, watchFacts } from "./outlook.js";
 import { zoneLevel } from "./radar.js";
 import { Scores } from "./scores.js";
 import { Timeline } from "./timeline.js";
-import { Trends } from "./trends.js";
+import { Trends, WATCH_DEGREE } from "./trends.js";
 import { freshness, modeText, verdict, worstFirst } from "./verdict.js";
 
 /** @param {Unit} unit */
 function tiles(unit) {
-    /** @param {string} name */
-    const measure = name => (unit.tags.find(tag => tag.name === name) || { unit: "" }).unit;
     /** @type {Fact[]} */
-    const health = Object.values(unit.health).filter(run => run.pdi !== null).map(run => ({
-        label: `PDI, ${run.mode}`, figure: Number(run.pdi).toFixed(2), detail: `${run.zone}, ${dateText(run.end)}`, level: zoneLevel(run.zone),
-    }));
-    return [...health, ...outlookFacts(unit, measure), ...lifeFacts(unit), ...watchFacts(unit), ...baselineFacts(unit)].map(fact =>
-        el("div", "tile", el("small", {}, fact.label),
+    const health = Object.values(unit.health)
+        .filter(run => run.pdi !== null)
+        .map(run => ({
+            label: `PDI, ${run.mode}`,
+            figure: Number(run.pdi).toFixed(2),
+            detail: `${run.zone}, ${dateText(run.end)}`,
+            level: zoneLevel(run.zone),
+        }));
+    return [
+        ...health,
+        ...outlookFacts(unit),
+        ...undatedLifeFacts(unit),
+        ...watchFacts(unit),
+        ...baselineFacts(unit),
+    ].map(fact =>
+        el(
+            "div",
+            "tile",
+            el("small", {}, fact.label),
             el("span", `figure ${/^\d/.test(fact.figure) ? "" : "words"} ${fact.level || ""}`, fact.figure),
-            factMeter(fact), el("small", {}, fact.detail)));
+            factMeter(fact),
+            el("small", {}, fact.detail),
+        ),
+    );
 }
 
 /** @param {Unit} unit */
 function remarks(unit) {
     return [
-        unit.point_names.length > 0 && !isReport && panel("Vibration points", el("ul", "lines", unit.point_names.map(name => {
-            const point = (unit.points || {})[name];
-            return el("li", {}, el("a", { href: address("unit", unit.unit, "point", name) }, name),
-                el("small", {}, point && point.time ? `last waveform ${timeText(point.time)}` : "no waveform yet"));
-        }))),
-        unit.maintenance.length > 0 && panel("Maintenance", table(["Time", "By", "Message"], unit.maintenance.slice(-20).reverse().map(mark =>
-            [el("time", {}, timeText(mark.time)), mark.by, [mark.note, mark.rebaseline && el("small", {}, " (baseline learnt anew)")]]))),
-        unit.notes.length > 0 && panel("Notes", el("ul", "lines", unit.notes.map(note => el("li", {}, capital(note))))),
+        unit.point_names.length > 0 &&
+            !isReport &&
+            panel(
+                "Vibration points",
+                el(
+                    "ul",
+                    "lines",
+                    unit.point_names.map(name => {
+                        const point = (unit.points || {})[name];
+                        return el(
+                            "li",
+                            {},
+                            el("a", { href: address("unit", unit.unit, "point", name) }, name),
+                            el(
+                                "small",
+                                {},
+                                point && point.time ? `last waveform ${timeText(point.time)}` : "no waveform yet",
+                            ),
+                        );
+                    }),
+                ),
+            ),
+        unit.maintenance.length > 0 &&
+            panel(
+                "Maintenance",
+                table(
+                    ["Time", "By", "Message"],
+                    unit.maintenance
+                        .slice(-20)
+                        .reverse()
+                        .map(mark => [
+                            el("time", {}, timeText(mark.time)),
+                            mark.by,
+                            [mark.note, mark.rebaseline && el("small", {}, " (baseline learnt anew)")],
+                        ]),
+                ),
+            ),
+        unit.notes.length > 0 &&
+            panel(
+                "Notes",
+                el(
+                    "ul",
+                    "lines",
+                    unit.notes.map(note => el("li", {}, capital(note))),
+                ),
+            ),
     ];
 }
 
-/** Those in alarm come first. @param {Unit} unit */
+/**
+ * Those in alarm come first.
+ * @param {Unit} unit
+ */
 function chartedTags(unit) {
     const inAlarm = worstFirst(unit.alarms).flatMap(alarm => unit.tags.filter(tag => tag.name === alarm.subject));
     const featured = unit.tags.filter(tag => tag.featured);
-    return [...inAlarm, ...featured.length ? featured : unit.tags.slice(0, 6)];
+    return [...inAlarm, ...(featured.length ? featured : unit.tags.slice(0, 6)), ...(unit.watch ? [WATCH_DEGREE] : [])];
 }
 
 /** @param {string} name @returns {Page} */
@@ -51,53 +107,111 @@ export function unitPage(name) {
     /** @type {Unit | null} */
     let unit = null;
     let modeName = "";
-    const timeline = new Timeline(drawCharts), scores = new Scores(timeline), trends = new Trends(timeline);
-    const heading = el("div", "heading"), figures = el("div", "tiles"), matters = el("div", "stack"), rest = el("div", "stack");
-    const modes = el("div", { class: "group", role: "group" }), values = el("div");
-    const toolbar = el("div", "toolbar", modes, timeline.element, el("small", "hint", "Drag on a chart to zoom; double-click to see all"));
+    const timeline = new Timeline(drawCharts),
+        scores = new Scores(timeline),
+        trends = new Trends(timeline);
+    const heading = el("div", "heading"),
+        figures = el("div", "tiles"),
+        matters = el("div", "stack"),
+        rest = el("div", "stack");
+    const modes = el("div", { class: "group", role: "group" }),
+        values = el("div");
+    const toolbar = el(
+        "div",
+        "toolbar",
+        modes,
+        timeline.element,
+        el("small", "hint", "Drag on a chart to zoom; double-click to see all"),
+    );
     const allTags = el("details", { class: "panel", toggle: listTags }, el("summary", {}, "All tags"), values);
     scores.element.hidden = true;
 
     async function drawCharts() {
         if (!unit) return;
         const mode = unit.modes.find(known => known.name === modeName) || unit.modes[0];
-        renew(modes, [mode.name, unit.modes.length], () => unit && unit.modes.map(known => button(known.name, () => {
-            modeName = known.name;
-            drawCharts();
-        }, { "aria-pressed": String(known === mode) })));
+        renew(
+            modes,
+            [mode.name, unit.modes.length],
+            () =>
+                unit &&
+                unit.modes.map(known =>
+                    button(
+                        known.name,
+                        () => {
+                            modeName = known.name;
+                            drawCharts();
+                        },
+                        { "aria-pressed": String(known === mode) },
+                    ),
+                ),
+        );
         modes.hidden = unit.modes.length < 2;
-        await Promise.all([scores.show(unit, mode).catch(error => scores.chart.say(`Cannot load: ${error.message}`)),
-            trends.show(unit, mode.name)]);
+        await Promise.all([
+            scores.show(unit, mode).catch(error => scores.chart.say(`Cannot load: ${error.message}`)),
+            trends.show(unit, mode.name),
+        ]);
     }
 
     function listTags() {
         const shown = unit;
         if (!shown || !allTags.open) return;
-        renew(values, shown.values, () => table(["Tag", "Last record", "Part", ""], shown.tags.map(tag => [
-            tag.name, quantity(shown.values[tag.name], tag.unit), tag.component,
-            el("div", "actions", button("Chart", () => trends.add(tag).scrollIntoView({ block: "center" })))])));
+        renew(values, shown.values, () =>
+            table(
+                ["Tag", "Last record", "Part", ""],
+                shown.tags.map(tag => [
+                    tag.name,
+                    quantity(shown.values[tag.name], tag.unit),
+                    tag.component,
+                    el(
+                        "div",
+                        "actions",
+                        button("Chart", () => trends.add(tag).scrollIntoView({ block: "center" })),
+                    ),
+                ]),
+            ),
+        );
     }
 
     /** @param {Unit} now @param {Station} station */
     function drawSummary(now, station) {
-        const { level, word } = verdict(now, station), items = findings(now, station);
-        fill(heading, el("h1", {}, !isReport && el("a", { href: "#/" }, `${station.station} / `), name), badge(level, word),
-            el("span", "muted", modeText(now)), el("span", "end", freshness(now, station)));
+        const { level, word } = verdict(now, station),
+            items = findings(now, station);
+        fill(
+            heading,
+            el("h1", {}, !isReport && el("a", { href: "#/" }, `${station.station} / `), name),
+            badge(level, word),
+            el("span", "muted", modeText(now)),
+            el("span", "end", freshness(now, station)),
+        );
         fill(figures, tiles(now));
         renew(matters, items.map(item => item.textContent).concat(now.why_unscored), () => [
             items.length > 0 && panel("Findings", items),
-            now.has_benchmarks && now.why_unscored && panel("No scores yet", el("p", "muted", capital(now.why_unscored)))]);
+            now.has_benchmarks &&
+                now.why_unscored &&
+                panel("No scores yet", el("p", "muted", capital(now.why_unscored))),
+        ]);
         renew(rest, [now.points, now.maintenance, now.notes], () => remarks(now));
     }
 
     return {
-        element: el("div", { class: "stack unit", id: `unit-${name}` }, heading, figures, matters, !isReport && toolbar,
-            scores.element, trends.element, rest, !isReport && allTags),
+        element: el(
+            "div",
+            { class: "stack unit", id: `unit-${name}` },
+            heading,
+            figures,
+            matters,
+            !isReport && toolbar,
+            scores.element,
+            trends.element,
+            rest,
+            !isReport && allTags,
+        ),
         async refresh(station) {
             /** @type {Unit} */
             const now = await load("data/unit", { unit: name });
             /** @param {Unit | null} state */
-            const charted = state => state && JSON.stringify([timeline.end || state.last, state.health, state.maintenance, state.alarms]);
+            const charted = state =>
+                state && JSON.stringify([timeline.end || state.last, state.health, state.maintenance, state.alarms]);
             const hasMoved = charted(now) !== charted(unit);
             unit = now;
             modeName = modeName || now.leading_mode;

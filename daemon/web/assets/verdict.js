@@ -43,10 +43,16 @@ export function alarmState(alarm) {
     return alarm.acked ? "acknowledged" : "unacknowledged";
 }
 
-/** When each unit's last record was last seen to move on. @type {Map<string, {time: string | null, at: number}>} */
+/**
+ * When each unit's last record was last seen to move on.
+ * @type {Map<string, {time: string | null, at: number}>}
+ */
 const progress = new Map();
 
-/** A device's clock may be behind ours, so data that moves on is fresh whatever its stamp. @param {Station} station */
+/**
+ * A device's clock may be behind ours, so data that moves on is fresh whatever its stamp.
+ * @param {Station} station
+ */
 export function noteProgress(station) {
     for (const unit of station.units) {
         const seen = progress.get(unit.unit);
@@ -54,7 +60,11 @@ export function noteProgress(station) {
     }
 }
 
-/** How long a unit that should be reporting has not been, or 0. @param {Card} unit @param {Station} station */
+/**
+ * How long a unit that should be reporting has not been, or 0.
+ * @param {Card} unit
+ * @param {Station} station
+ */
 export function silence(unit, station) {
     if (!station.live || !unit.time) return 0;
     const seen = progress.get(unit.unit);
@@ -88,6 +98,10 @@ export function modeText(unit) {
 export function freshness(unit, station) {
     if (!unit.time) return el("small", {}, "No record yet");
     const quiet = silence(unit, station);
-    return el("small", {}, quiet > 0 && [badge("advisory", `No data for ${durationText(quiet)}`), " "],
-        `Last record ${timeText(unit.time)}`);
+    return el(
+        "small",
+        {},
+        quiet > 0 && [badge("advisory", `No data for ${durationText(quiet)}`), " "],
+        `Last record ${timeText(unit.time)}`,
+    );
 }

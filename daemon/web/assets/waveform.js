@@ -11,18 +11,36 @@ function spectrumPlot(waveform, spectrum) {
     return {
         window: [0, spectrum.step * (spectrum.values.length - 1)],
         line: spectrum.values.map((value, i) => [i * spectrum.step, value]),
-        marks: spectrum.marks.map(({ name, hz }) =>
-            ({ at: hz, label: name, tone: faults.some(fault => name.includes(fault.split("-")[0])) ? "warning" : "soft" })),
-        describe: ([hz, value]) => [quantity(hz, "Hz"), shaft > 0 && ` (order ${(hz / shaft).toFixed(2)})`, ": ",
-            el("b", {}, quantity(value, waveform.unit))],
+        marks: spectrum.marks.map(({ name, hz }) => ({
+            at: hz,
+            label: name,
+            tone: faults.some(fault => name.includes(fault.split("-")[0])) ? "warning" : "soft",
+        })),
+        describe: ([hz, value]) => [
+            quantity(hz, "Hz"),
+            shaft > 0 && ` (order ${(hz / shaft).toFixed(2)})`,
+            ": ",
+            el("b", {}, quantity(value, waveform.unit)),
+        ],
     };
 }
 
-/** Each step's extremes in turn, which fills what lies between. @param {Waveform} whole @returns {Plot} */
+/**
+ * Each step's extremes in turn, which fills what lies between.
+ * @param {Waveform} whole
+ * @returns {Plot}
+ */
 function samplePlot({ waveform: { step, low, high }, unit }) {
     return {
         window: [0, step * low.length],
-        line: low.flatMap((value, i) => value === high[i] ? [[i * step, value]] : [[i * step, value], [(i + 0.5) * step, high[i]]]),
+        line: low.flatMap((value, i) =>
+            value === high[i]
+                ? [[i * step, value]]
+                : [
+                      [i * step, value],
+                      [(i + 0.5) * step, high[i]],
+                  ],
+        ),
         describe: ([seconds, value]) => [`${quantity(seconds, "s")}: `, el("b", {}, quantity(value, unit))],
     };
 }
@@ -30,18 +48,37 @@ function samplePlot({ waveform: { step, low, high }, unit }) {
 /** @param {Child} title @param {string} unit @param {string} across @param {Plot} plot */
 function zoomable(title, unit, across, plot) {
     /** @type {Chart} */
-    const chart = new Chart(title, { unit: unit || "amplitude", across, onZoom: range => chart.show({ ...plot, window: range || plot.window }) });
+    const chart = new Chart(title, {
+        unit: unit || "amplitude",
+        across,
+        onZoom: range => chart.show({ ...plot, window: range || plot.window }),
+    });
     return { chart, plot };
 }
 
-/** Draws into `parent`, which must be on the page. @param {Element} parent @param {Waveform} waveform @param {string} name */
+/**
+ * Draws into `parent`, which must be on the page.
+ * @param {Element} parent
+ * @param {Waveform} waveform
+ * @param {string} name
+ */
 export function drawWaveform(parent, waveform, name = "") {
     const { spectrum, envelope, unit } = waveform;
-    const band = envelope && envelope.band && `band ${quantity(envelope.band[0])} to ${quantity(envelope.band[1], "Hz")}`;
+    const band =
+        envelope && envelope.band && `band ${quantity(envelope.band[0])} to ${quantity(envelope.band[1], "Hz")}`;
     const parts = [
         zoomable([name, name ? " waveform" : "Waveform"], unit, "time (s)", samplePlot(waveform)),
         zoomable("Spectrum", unit, "frequency (Hz)", spectrumPlot(waveform, spectrum)),
-        ...envelope ? [zoomable(["Envelope spectrum", el("span", "muted", band)], unit, "frequency (Hz)", spectrumPlot(waveform, envelope))] : [],
+        ...(envelope
+            ? [
+                  zoomable(
+                      ["Envelope spectrum", el("span", "muted", band)],
+                      unit,
+                      "frequency (Hz)",
+                      spectrumPlot(waveform, envelope),
+                  ),
+              ]
+            : []),
     ];
     parent.replaceChildren(...parts.map(({ chart }) => el("section", "panel", chart.element)));
     parts.forEach(({ chart, plot }) => chart.show(plot));
