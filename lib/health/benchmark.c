@@ -40,6 +40,16 @@ void mw_benchmark_free(struct mw_benchmark *benchmark)
     free(benchmark);
 }
 
+size_t mw_benchmark_condition_count(const struct mw_benchmark *benchmark)
+{
+    return benchmark->condition_count;
+}
+
+size_t mw_benchmark_channel_count(const struct mw_benchmark *benchmark)
+{
+    return benchmark->channel_count;
+}
+
 const struct mw_condition_facts *mw_benchmark_condition(const struct mw_benchmark *benchmark, size_t condition)
 {
     return &benchmark->conditions[condition];

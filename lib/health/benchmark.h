@@ -29,7 +29,8 @@ struct mw_benchmark_options {
     enum mw_learner learner;
     /* The samples are cut into 3 × rounds contiguous blocks, dealt to the members in turn. 0 is 1. */
     size_t rounds;
-    /* If given, a benchmark of the same shape whose networks need only be adjusted, which is quicker. */
+    /* If given, a benchmark of the same shape whose scales and learners are taken over and adjusted, which is quicker.
+     */
     const struct mw_benchmark *parent;
 };
 
@@ -43,7 +44,7 @@ struct mw_channel_facts {
     size_t samples;
     struct mw_channel_range range;
     double noise;                /* the robust deviation of a record from its blind median */
-    struct mw_accuracy accuracy; /* on the blind thirds, each with bounds calibrated on the other two */
+    struct mw_accuracy accuracy; /* on the blind thirds, with bounds calibrated on other records */
 };
 
 /* NAN for a channel that was not learnt, and for a record that lacks a condition. */
@@ -58,6 +59,8 @@ struct mw_benchmark *mw_benchmark_train(const struct mw_samples *samples,
 void mw_benchmark_free(struct mw_benchmark *benchmark);
 MW_DEFINE_AUTO(mw_benchmark);
 
+size_t mw_benchmark_condition_count(const struct mw_benchmark *benchmark);
+size_t mw_benchmark_channel_count(const struct mw_benchmark *benchmark);
 const struct mw_condition_facts *mw_benchmark_condition(const struct mw_benchmark *benchmark, size_t condition);
 const struct mw_channel_facts *mw_benchmark_channel(const struct mw_benchmark *benchmark, size_t channel);
 bool mw_benchmark_has_learnt(const struct mw_benchmark *benchmark, size_t channel);

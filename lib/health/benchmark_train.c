@@ -187,7 +187,6 @@ static void calibrate_channel(struct mw_benchmark *benchmark, const struct table
             .learnt = model->unit * learnt[MW_QRNN_MEDIAN],
             .below = model->unit * fmax(learnt[MW_QRNN_MEDIAN] - learnt[MW_QRNN_LOW], 1e-6),
             .above = model->unit * fmax(learnt[MW_QRNN_HIGH] - learnt[MW_QRNN_MEDIAN], 1e-6),
-            .member = member,
         };
     }
     model->calibration = mw_calibrate(records, count, &model->facts.noise, &model->facts.accuracy);
@@ -197,8 +196,14 @@ struct mw_benchmark *mw_benchmark_train(const struct mw_samples *samples, const 
 {
     struct mw_benchmark *benchmark = mw_benchmark_allocate(samples->conditions, samples->channels);
     MW_AUTOFREE double *values = MW_NEW(double, samples->count);
-    for (size_t j = 0; j < samples->conditions; j++)
-        benchmark->conditions[j] = describe_condition(samples, j, values);
+    for (size_t j = 0; j < samples->conditions; j++) {
+        struct mw_condition_facts facts = describe_condition(samples, j, values);
+        benchmark->conditions[j] = options->parent ? options->parent->conditions[j] : facts;
+        if (facts.is_used) {
+            benchmark->conditions[j].p02 = facts.p02;
+            benchmark->conditions[j].p98 = facts.p98;
+        }
+    }
 
     MW_SCOPED(table) table = table_of(benchmark, samples);
     deal(benchmark, &table, options->rounds);

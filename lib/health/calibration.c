@@ -2,9 +2,18 @@
 
 #include "base/memory.h"
 #include "base/stats.h"
-#include "health/ridge.h"
 
 #include <math.h>
+
+enum {
+    FOLDS = 3,
+    STRETCHES = 30
+};
+
+static size_t fold_of(size_t record, size_t count)
+{
+    return record * MW_MIN(STRETCHES, count) / count % FOLDS;
+}
 
 /* On a short baseline a learner may have learnt only noise. */
 static double best_trust(const struct mw_blind_record *records, size_t count)
@@ -22,17 +31,16 @@ static double best_trust(const struct mw_blind_record *records, size_t count)
     return best;
 }
 
-/* The gain that leaves 5 % beyond the bound on that side (1 or -1), without one member's records if there are others.
+/* The gain that leaves 5 % beyond the bound on that side (1 or -1), without one fold's records.
  */
 static double gain_of(const struct mw_blind_record *records, const double *errors, size_t count, int side,
                       size_t left_out)
 {
     MW_AUTOFREE double *ratios = MW_NEW(double, count);
     size_t used = 0;
-    for (int pass = 0; pass < 2 && used == 0; pass++)
-        for (size_t i = 0; i < count; i++)
-            if (pass == 1 || records[i].member != left_out)
-                ratios[used++] = side * errors[i] / (side > 0 ? records[i].above : records[i].below);
+    for (size_t i = 0; i < count; i++)
+        if (fold_of(i, count) != left_out)
+            ratios[used++] = side * errors[i] / (side > 0 ? records[i].above : records[i].below);
     return fmax(mw_quantile_in_place(ratios, used, fmin(0.95 * (1 + 1 / (double)used), 1)), 0.5);
 }
 
@@ -48,10 +56,10 @@ struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t
         median[i] = records[i].linear + trust * records[i].learnt;
         errors[i] = measured[i] - median[i];
     }
-    for (size_t member = 0; member < MW_MEMBERS; member++) {
-        double down = gain_of(records, errors, count, -1, member), up = gain_of(records, errors, count, 1, member);
+    for (size_t fold = 0; fold < FOLDS; fold++) {
+        double down = gain_of(records, errors, count, -1, fold), up = gain_of(records, errors, count, 1, fold);
         for (size_t i = 0; i < count; i++) {
-            if (records[i].member == member) {
+            if (fold_of(i, count) == fold) {
                 lower[i] = median[i] - down * records[i].below;
                 upper[i] = median[i] + up * records[i].above;
             }
@@ -59,6 +67,6 @@ struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t
     }
     *noise = mw_robust_deviation(errors, count);
     *accuracy = mw_accuracy_of(measured, lower, median, upper, count);
-    return (struct mw_calibration){ trust, gain_of(records, errors, count, -1, MW_MEMBERS),
-                                    gain_of(records, errors, count, 1, MW_MEMBERS) };
+    return (struct mw_calibration){ trust, gain_of(records, errors, count, -1, FOLDS),
+                                    gain_of(records, errors, count, 1, FOLDS) };
 }

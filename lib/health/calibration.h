@@ -9,7 +9,6 @@ struct mw_blind_record {
     double measured;
     double linear, learnt; /* the two parts of the median */
     double below, above;   /* the learner's distances from median to bound; above 0 */
-    size_t member;
 };
 
 struct mw_calibration {
@@ -17,7 +16,8 @@ struct mw_calibration {
     double lower_gain, upper_gain; /* for `below` and `above` */
 };
 
-/* Needs at least one record. `noise` is the errors' robust deviation. For `accuracy`, each member's records get bounds
- * calibrated on the other members', so that its coverage is measured and not built in. */
+/* Takes MW_BENCHMARK_LEAST_SAMPLES records or more, in order of time. `noise` is the errors' robust deviation. For
+ * `accuracy`, each stretch of records gets bounds calibrated on other stretches, so that its coverage is measured and
+ * not built in. */
 struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, double *noise,
                                    struct mw_accuracy *accuracy);

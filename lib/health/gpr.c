@@ -74,6 +74,11 @@ void mw_gpr_free(struct mw_gpr *gpr)
     free(gpr);
 }
 
+const struct mw_gpr_kernel *mw_gpr_kernel(const struct mw_gpr *gpr)
+{
+    return &gpr->kernel;
+}
+
 void mw_gpr_predict(const struct mw_gpr *gpr, const float *input, double *mean, double *deviation)
 {
     double correlations[MW_GPR_MAX_RECORDS];

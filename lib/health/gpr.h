@@ -35,6 +35,7 @@ struct mw_gpr *mw_gpr_new(const struct mw_gpr_data *data, const struct mw_gpr_ke
                           size_t variance_count) MW_NEVER_NULL;
 void mw_gpr_free(struct mw_gpr *gpr);
 MW_DEFINE_AUTO(mw_gpr);
+const struct mw_gpr_kernel *mw_gpr_kernel(const struct mw_gpr *gpr);
 /* For one input of the data's width. The deviation includes the noise. */
 void mw_gpr_predict(const struct mw_gpr *gpr, const float *input, double *mean, double *deviation);
 

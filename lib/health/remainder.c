@@ -110,7 +110,8 @@ static void spread_rows(const struct mw_training_rows *rows, size_t *chosen, siz
     }
 }
 
-static struct mw_gpr *train_process(size_t member, const struct mw_training_rows *rows, size_t channel)
+static struct mw_gpr *train_process(size_t member, const struct mw_training_rows *rows, size_t channel,
+                                    const struct mw_gpr *parent)
 {
     MW_AUTOFREE size_t *visible = MW_NEW(size_t, rows->count);
     size_t count = 0;
@@ -130,7 +131,7 @@ static struct mw_gpr *train_process(size_t member, const struct mw_training_rows
         targets[i] = rows->targets[visible[i] * rows->channels + channel];
     }
     struct mw_gpr_data data = { inputs, targets, wanted, rows->width };
-    struct mw_gpr_kernel kernel = mw_gpr_fit_kernel(&data);
+    struct mw_gpr_kernel kernel = parent ? *mw_gpr_kernel(parent) : mw_gpr_fit_kernel(&data);
     return mw_gpr_new(&data, &kernel, GPR_VARIANCE_RECORDS);
 }
 
@@ -143,8 +144,8 @@ void mw_remainder_train(struct mw_remainder *remainder, size_t member, const str
         remainder->networks[member] = train_network(remainder, member, rows, parent ? parent->networks[member] : NULL);
         return;
     }
-    for (size_t c = 0; c < rows->channels; c++)
-        remainder->processes[member * rows->channels + c] = train_process(member, rows, c);
+    for (size_t c = 0, at = member * rows->channels; c < rows->channels; c++, at++)
+        remainder->processes[at] = train_process(member, rows, c, parent ? parent->processes[at] : NULL);
 }
 
 void mw_remainder_predict(const struct mw_remainder *remainder, size_t member, const float *inputs, size_t count,

@@ -23,7 +23,7 @@ void mw_lag_update(struct mw_lag *lag, int64_t time, double value)
 
 void mw_lag_features(const struct mw_lag *lag, int64_t time, int64_t hold_ms, float *features)
 {
-    bool is_known = lag->has_value && time - lag->time <= hold_ms;
+    bool is_known = lag->has_value && time - lag->time <= MW_MAX(hold_ms, MW_MIN(5 * lag->step_ms / 2, MW_LAG_MEMORY));
     for (int f = 0; f < MW_FEATURES; f++)
         features[f] = is_known ? (float)lag->features[f] : NAN;
 }

@@ -35,7 +35,7 @@ struct mw_lag {
 
 /* Skips NAN. */
 void mw_lag_update(struct mw_lag *lag, int64_t time, double value);
-/* Writes its features: NAN if its last value is more than `hold_ms` old. */
+/* Writes its features: NAN if its last value is older than `hold_ms`, and than its own spacing explains. */
 void mw_lag_features(const struct mw_lag *lag, int64_t time, int64_t hold_ms, float *features);
 
 void mw_samples_release(struct mw_samples *samples);
