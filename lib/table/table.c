@@ -60,6 +60,16 @@ const char *mw_table_path(const struct mw_table *table)
     return table->cells->path;
 }
 
+bool mw_table_is_long(const struct mw_table *table)
+{
+    return table->layout.is_long;
+}
+
+bool mw_table_has_column(const struct mw_table *table, const char *name)
+{
+    return mw_cells_find(table->cells, name, NULL) != MW_NO_COLUMN;
+}
+
 size_t mw_table_series_count(const struct mw_table *table)
 {
     return table->series->count;

@@ -1,0 +1,32 @@
+#pragma once
+
+/* Sorts any number of rows by time in a few megabytes of memory, through a temporary file. Rows of one time keep
+ * the order in which they came. Add them all, then take them. */
+
+#include "base/memory.h"
+
+#include <stdint.h>
+
+struct mw_sorter;
+
+struct mw_sorted_row {
+    int64_t time;
+    uint64_t line;
+    uint32_t label; /* the caller's */
+    uint32_t count;
+    double values[];
+};
+
+/* `memory` is the size of the pieces that are sorted at once. */
+struct mw_sorter *mw_sorter_new(size_t memory, struct mw_error *err);
+void mw_sorter_free(struct mw_sorter *sorter);
+
+/* Returns a row for the caller to fill in, with its time and count set. NULL on failure. */
+struct mw_sorted_row *mw_sorter_add(struct mw_sorter *sorter, int64_t time, size_t count, struct mw_error *err);
+bool mw_sorter_finish(struct mw_sorter *sorter, struct mw_error *err);
+
+/* The earliest row left, or NULL. Valid until it is dropped. */
+const struct mw_sorted_row *mw_sorter_peek(const struct mw_sorter *sorter);
+bool mw_sorter_drop(struct mw_sorter *sorter, struct mw_error *err);
+/* The share of the rows that has been dropped. */
+double mw_sorter_progress(const struct mw_sorter *sorter);

@@ -1,0 +1,122 @@
+#include "replay_crew.h"
+
+#include <pthread.h>
+#include <sched.h>
+
+#define THREADS_MAX 32
+
+struct task {
+    struct mw_assessor *assessor;
+    bool has_work;
+};
+
+/* Hand n has the units n, n + hand_count and so on, since an assessor keeps to one store. */
+struct hand {
+    struct crew *crew;
+    struct mw_store *store;
+    pthread_t thread;
+    bool is_threaded, ok;
+    struct mw_error err;
+};
+
+struct crew {
+    struct task *tasks;
+    struct hand *hands; /* the first is the calling thread, with the caller's store */
+    size_t task_count, hand_count;
+};
+
+static size_t count_cores(void)
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? (size_t)CPU_COUNT(&cores) : 1;
+}
+
+struct crew *crew_new(const struct mw_station *station, struct mw_store *store, size_t jobs, struct mw_error *err)
+{
+    MW_AUTO(crew) crew = MW_NEW(struct crew, 1);
+    jobs = jobs ? jobs : count_cores();
+    crew->task_count = station->unit_count;
+    crew->hand_count = MW_CLAMP(MW_MIN(jobs, crew->task_count), 1, THREADS_MAX);
+    crew->tasks = MW_NEW(struct task, crew->task_count + 1);
+    crew->hands = MW_NEW(struct hand, crew->hand_count);
+    for (size_t i = 0; i < crew->task_count; i++)
+        crew->tasks[i].assessor = mw_assessor_new(station, &station->units[i], MW_FEED_REPLAY);
+    for (size_t i = 0; i < crew->hand_count; i++) {
+        crew->hands[i].crew = crew;
+        crew->hands[i].store = i ? mw_store_open(station->database, MW_STORE_WRITE, err) : store;
+        if (!crew->hands[i].store)
+            return NULL;
+    }
+    return MW_TAKE(crew);
+}
+
+void crew_free(struct crew *crew)
+{
+    if (!crew)
+        return;
+    for (size_t i = 0; i < crew->task_count; i++)
+        mw_assessor_free(crew->tasks[i].assessor);
+    for (size_t i = 1; i < crew->hand_count; i++)
+        mw_store_free(crew->hands[i].store);
+    free(crew->tasks);
+    free(crew->hands);
+    free(crew);
+}
+
+static void *prepare_share(void *context)
+{
+    struct hand *hand = context;
+    struct crew *crew = hand->crew;
+    hand->ok = true;
+    for (size_t i = (size_t)(hand - crew->hands); i < crew->task_count && hand->ok; i += crew->hand_count)
+        if (crew->tasks[i].has_work)
+            hand->ok = mw_assessor_prepare(crew->tasks[i].assessor, hand->store, &crew->tasks[i].has_work, &hand->err);
+    return NULL;
+}
+
+static bool has_work(const struct crew *crew, size_t hand)
+{
+    for (size_t i = hand; i < crew->task_count; i += crew->hand_count)
+        if (crew->tasks[i].has_work)
+            return true;
+    return false;
+}
+
+static bool prepare_all(struct crew *crew, struct mw_error *err)
+{
+    /* The calling thread takes the first busy share, and any for which no thread can be had. */
+    for (size_t i = 0, busy = 0; i < crew->hand_count; i++) {
+        struct hand *hand = &crew->hands[i];
+        hand->is_threaded =
+            has_work(crew, i) && busy++ && pthread_create(&hand->thread, NULL, prepare_share, hand) == 0;
+    }
+    for (size_t i = 0; i < crew->hand_count; i++)
+        if (!crew->hands[i].is_threaded)
+            prepare_share(&crew->hands[i]);
+    bool ok = true;
+    for (size_t i = 0; i < crew->hand_count; i++) {
+        if (crew->hands[i].is_threaded)
+            pthread_join(crew->hands[i].thread, NULL);
+        if (ok && !crew->hands[i].ok)
+            *err = crew->hands[i].err;
+        ok &= crew->hands[i].ok;
+    }
+    return ok;
+}
+
+bool crew_catch_up(struct crew *crew, struct mw_error *err)
+{
+    for (size_t i = 0; i < crew->task_count; i++)
+        crew->tasks[i].has_work = true;
+    for (bool committed = true; committed;) {
+        if (!prepare_all(crew, err))
+            return false;
+        committed = false;
+        for (const struct task *task = crew->tasks; task < crew->tasks + crew->task_count; task++) {
+            if (task->has_work && !mw_assessor_commit(task->assessor, err))
+                return false;
+            committed |= task->has_work;
+        }
+    }
+    return true;
+}
