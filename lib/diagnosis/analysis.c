@@ -8,8 +8,11 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The spectrum is searched in halves, quarters and eighths, each band overlapping its neighbours by half. */
+/* The spectrum is searched in halves, quarters and eighths, each band overlapping its neighbours by half. A long
+ * record lifts its lines well out of the noise whatever the bands' width, and is searched in sixths only. */
 #define FINEST_DIVISION 8
+#define LONG_RECORD_SAMPLES 400000
+#define LONG_RECORD_DIVISION 6
 #define MOST_BANDS (4 * FINEST_DIVISION)
 /* Shaft and gear lines crowd the lowest part of a spectrum. */
 #define WIDE_BAND_FROM 0.0625
@@ -24,6 +27,7 @@ struct work {
     struct mw_machine machine;
     struct mw_shaft shaft;
     struct mw_tracked tracked;
+    struct mw_spectrum by_angle;
     struct mw_demodulator *demodulator;
     double envelope_top_hz;
     struct mw_band_peaks bands[MOST_BANDS];
@@ -35,6 +39,7 @@ struct work {
 static void work_release(struct work *work)
 {
     mw_tracked_release(&work->tracked);
+    mw_spectrum_release(&work->by_angle);
     mw_demodulator_free(work->demodulator);
     for (size_t i = 0; i < work->band_count; i++)
         mw_peaks_release(&work->bands[i].peaks);
@@ -76,17 +81,14 @@ static bool track(const struct mw_waveform *waveform, struct work *work)
 static void judge_spectrum(struct work *work, bool is_tracked)
 {
     struct mw_analysis *analysis = work->analysis;
-    const struct mw_waveform *tracked = &work->tracked.waveform;
     double rms = analysis->indicators.rms;
-    MW_SCOPED(mw_spectrum) by_angle = { 0 };
     MW_SCOPED(mw_peaks) peaks = mw_peaks_of(&analysis->spectrum, INFINITY, 0, MW_LEAST_FLOOR_SHARE * rms);
-    if (is_tracked)
-        by_angle = mw_spectrum_of(tracked->samples, tracked->count, tracked->rate_hz);
-    else if (work->machine.shaft_hz > 0)
+    if (!is_tracked && work->machine.shaft_hz > 0)
         work->shaft = mw_shaft_find(&peaks, &work->machine);
 
     struct mw_line_scene scene = {
-        &work->machine, work->shaft, rms, is_tracked ? &by_angle : &analysis->spectrum, &analysis->spectrum, &peaks,
+        &work->machine,      work->shaft, rms, is_tracked ? &work->by_angle : &analysis->spectrum,
+        &analysis->spectrum, &peaks,
     };
     for (int order = 1; order <= MW_ANALYSIS_ORDERS; order++)
         analysis->orders[order - 1] = mw_order_line(&scene, order).amplitude;
@@ -135,17 +137,27 @@ static void read_bearing_levels(struct work *work, struct mw_band band)
     add_band(work, &envelope);
 }
 
-static void search_bands(struct work *work, double top_hz)
+/* False if bands that narrow could not show the bearing's lines. */
+static bool search_division(struct work *work, double top_hz, int division)
 {
-    for (int division = 2; division <= FINEST_DIVISION; division *= 2) {
-        double width_hz = top_hz / division;
-        for (int i = 0; i < 2 * division - 1 && width_hz >= mw_bearing_least_width_hz(&work->machine); i++) {
-            MW_SCOPED(mw_envelope) envelope = { 0 };
-            struct mw_band band = { i * width_hz / 2, (i + 2) * width_hz / 2 };
-            if (mw_demodulator_envelope(work->demodulator, band, work->envelope_top_hz, &envelope))
-                add_band(work, &envelope);
-        }
+    double width_hz = top_hz / division;
+    if (width_hz < mw_bearing_least_width_hz(&work->machine))
+        return false;
+    for (int i = 0; i < 2 * division - 1; i++) {
+        MW_SCOPED(mw_envelope) envelope = { 0 };
+        struct mw_band band = { i * width_hz / 2, (i + 2) * width_hz / 2 };
+        if (mw_demodulator_envelope(work->demodulator, band, work->envelope_top_hz, &envelope))
+            add_band(work, &envelope);
     }
+    return true;
+}
+
+static void search_bands(struct work *work, double top_hz, size_t samples)
+{
+    if (samples >= LONG_RECORD_SAMPLES && search_division(work, top_hz, LONG_RECORD_DIVISION))
+        return;
+    for (int division = 2; division <= FINEST_DIVISION; division *= 2)
+        search_division(work, top_hz, division);
 }
 
 static struct mw_band band_to_show(const struct work *work)
@@ -160,7 +172,6 @@ static struct mw_band band_to_show(const struct work *work)
 
 static void judge_envelopes(struct work *work, const struct mw_waveform *waveform)
 {
-    work->demodulator = mw_demodulator_new(waveform);
     work->envelope_top_hz = fmax(mw_bearing_top_hz(&work->machine), ENVELOPE_TOP_ORDER * work->shaft.hz);
     if (!(work->envelope_top_hz > 0))
         work->envelope_top_hz = ENVELOPE_TOP_HZ;
@@ -170,7 +181,7 @@ static void judge_envelopes(struct work *work, const struct mw_waveform *wavefor
         read_bearing_levels(work, work->settings->envelope_band);
     } else {
         read_bearing_levels(work, (struct mw_band){ WIDE_BAND_FROM * top_hz, top_hz });
-        search_bands(work, top_hz);
+        search_bands(work, top_hz, waveform->count);
     }
     mw_judge_bearing(work->bands, work->band_count, &work->machine, work->analysis->signatures);
     mw_demodulator_envelope(work->demodulator, band_to_show(work), work->envelope_top_hz, &work->analysis->envelope);
@@ -182,18 +193,22 @@ struct mw_analysis mw_analyse(const struct mw_waveform *waveform, const struct m
         .indicators = mw_indicators_of(waveform),
         .envelope_rms = NAN,
         .phases = { NAN, NAN },
-        .spectrum = mw_spectrum_of(waveform->samples, waveform->count, waveform->rate_hz),
     };
     for (enum mw_fault fault = 0; fault < MW_FAULT_COUNT; fault++)
         analysis.signatures[fault].level = NAN;
-    struct mw_band band = settings->velocity_band.high_hz > 0 ? settings->velocity_band : (struct mw_band){ 10, 1000 };
-    analysis.velocity = mw_spectrum_velocity(&analysis.spectrum, settings->motion, band.low_hz, band.high_hz);
     check_clipping(waveform, &analysis);
 
     MW_SCOPED(work) work = { settings, &analysis, settings->machine, { NAN, NAN, false } };
     bool is_tracked = track(waveform, &work);
+    const struct mw_waveform *steady = is_tracked ? &work.tracked.waveform : waveform;
+    work.demodulator = mw_demodulator_new(steady, is_tracked ? &work.by_angle : &analysis.spectrum);
+    if (is_tracked)
+        analysis.spectrum = mw_spectrum_of(waveform->samples, waveform->count, waveform->rate_hz);
+
+    struct mw_band band = settings->velocity_band.high_hz > 0 ? settings->velocity_band : (struct mw_band){ 10, 1000 };
+    analysis.velocity = mw_spectrum_velocity(&analysis.spectrum, settings->motion, band.low_hz, band.high_hz);
     judge_spectrum(&work, is_tracked);
-    judge_envelopes(&work, is_tracked ? &work.tracked.waveform : waveform);
+    judge_envelopes(&work, steady);
     analysis.shaft_hz = work.shaft.hz;
     return analysis;
 }

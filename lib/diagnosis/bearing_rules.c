@@ -15,7 +15,7 @@
 /* A shallow first line should lead the envelope's other lines by this much. */
 #define LEAD 1.5
 /* Every other defect shows the cage's rate too, so the cage needs more support than they do. */
-#define CAGE_DISCOUNT 0.4
+#define CAGE_DISCOUNT 0.3
 /* A speed that wanders within a record splits a line into several, this far apart at most. */
 #define SPLIT 0.007
 /* Tones beat with each other and fill an envelope with lines. The strangers' line of this rank measures that. */
@@ -78,7 +78,7 @@ static bool is_member(const struct search *search, const struct family *family, 
 {
     /* An unbalanced or loose shaft gives even an outer race's lines sidebands. */
     double spacing_hz = family->fault == MW_FAULT_BALL ? sideband_hz(search, MW_FAULT_BALL) : search->band->shaft.hz;
-    int sides = family->fault == MW_FAULT_CAGE ? 0 : 3;
+    int sides = family->fault == MW_FAULT_CAGE ? 0 : family->fault == MW_FAULT_INNER_RACE ? 5 : 3;
     double reach_hz = fmax(tolerance_hz(search, hz), fmin(SPLIT * hz, 0.1 * spacing_hz));
     for (int side = -sides; side <= sides; side++) {
         double centre_hz = hz - side * spacing_hz;
@@ -114,11 +114,12 @@ static bool is_explained(const struct search *search, double hz)
 /* The height that a line of this band has to pass to mean anything. */
 static double clutter_height(const struct search *search, const struct family *family)
 {
-    double tallest[CLUTTER_RANK] = { 0 };
+    double tallest[CLUTTER_RANK] = { 0 }, shaft_hz = search->band->shaft.hz;
     const struct mw_peaks *peaks = &search->band->peaks;
     for (size_t i = 0; i < peaks->count; i++) {
         double height = mw_line_height(&peaks->items[i]), hz = peaks->items[i].hz;
-        if (height <= tallest[CLUTTER_RANK - 1] || is_member(search, family, hz) || is_explained(search, hz))
+        if (height <= tallest[CLUTTER_RANK - 1] || is_member(search, family, hz) || is_explained(search, hz) ||
+            fabs(remainder(hz, shaft_hz)) <= fmin(SPLIT * hz, 0.1 * shaft_hz))
             continue;
         size_t rank = CLUTTER_RANK - 1;
         for (; rank > 0 && tallest[rank - 1] < height; rank--)

@@ -9,18 +9,19 @@
 #define LEAST_BINS 48
 /* Averaging neighbours down to this many samples a period of `top_hz` costs that frequency a tenth of its height. */
 #define SAMPLES_PER_PERIOD 4
-/* The filter rings where the record is cut off, so this share of each end stays out of the moments. */
-#define EDGE_SHARE 0.02
+/* The means of a Hann window's square and fourth power. */
+#define HANN_SQUARE (3.0 / 8)
+#define HANN_FOURTH (35.0 / 128)
 
 struct mw_demodulator {
-    float complex *bins, *band, *analytic; /* each of size / 2, rounded up to a quick length */
+    float complex *bins, *band, *analytic; /* each with room for size / 2 + 1 */
     size_t count, size;
     double step_hz;
 };
 
-struct mw_demodulator *mw_demodulator_new(const struct mw_waveform *waveform)
+struct mw_demodulator *mw_demodulator_new(const struct mw_waveform *waveform, struct mw_spectrum *spectrum)
 {
-    size_t size = mw_fft_size(waveform->count), room = mw_fft_size(size / 2 + 1);
+    size_t size = mw_fft_size(waveform->count), room = mw_fft_size(size / 2) + 1;
     struct mw_demodulator *demodulator = MW_NEW(struct mw_demodulator, 1);
     *demodulator = (struct mw_demodulator){
         .bins = mw_fft_alloc(room, sizeof(float complex)),
@@ -30,11 +31,8 @@ struct mw_demodulator *mw_demodulator_new(const struct mw_waveform *waveform)
         .size = size,
         .step_hz = waveform->rate_hz / (double)size,
     };
-    float *padded = (float *)demodulator->band;
-    mw_shift_and_scale(padded, waveform->samples, waveform->count,
-                       (float)mw_float_mean(waveform->samples, waveform->count), 1);
-    memset(padded + waveform->count, 0, (size - waveform->count) * sizeof(float));
-    mw_fft_forward(padded, demodulator->bins, size);
+    *spectrum = mw_spectrum_of_windowed(mw_windowed_copy(waveform->samples, waveform->count), waveform->count,
+                                        waveform->rate_hz, demodulator->bins);
     return demodulator;
 }
 
@@ -48,40 +46,29 @@ void mw_demodulator_free(struct mw_demodulator *demodulator)
     free(demodulator);
 }
 
-static void measure(const float *magnitudes, size_t count, struct mw_envelope *envelope)
+/* `unit` is about the size of the magnitudes, and keeps their fourth powers within a float's range. */
+static void measure(const float *magnitudes, size_t count, double unit, struct mw_envelope *envelope)
 {
-    size_t edge = (size_t)(EDGE_SHARE * (double)count), taken = (count - 2 * edge) / MW_SUMS * MW_SUMS;
-    envelope->mean = mw_float_mean(magnitudes + edge, taken);
-    float scale = envelope->mean > 0 ? (float)(1 / envelope->mean) : 0;
-    double squares = 0, fourths = 0;
-    for (size_t block = edge; block < edge + taken; block += MW_BLOCK) {
-        float square_sums[MW_SUMS] = { 0 }, fourth_sums[MW_SUMS] = { 0 };
-        for (size_t at = block; at < MW_MIN(block + MW_BLOCK, edge + taken); at += MW_SUMS) {
-            for (size_t lane = 0; lane < MW_SUMS; lane++) {
-                float value = magnitudes[at + lane] * scale, square = value * value;
-                square_sums[lane] += square;
-                fourth_sums[lane] += square * square;
-            }
-        }
-        for (size_t lane = 0; lane < MW_SUMS; lane++) {
-            squares += square_sums[lane];
-            fourths += fourth_sums[lane];
-        }
-    }
+    struct mw_power_sums sums = mw_sum_powers(magnitudes, count, unit > 0 ? (float)(1 / unit) : 0);
+    double square = sums.squares / (double)count / HANN_SQUARE, fourth = sums.fourths / (double)count / HANN_FOURTH;
     /* A carrier of envelope A has the moments A²/2 and 3A⁴/8. */
-    envelope->rms = envelope->mean * sqrt(squares / (double)taken / 2);
-    envelope->kurtosis = squares > 0 ? 1.5 * fourths * (double)taken / (squares * squares) : 0;
+    envelope->rms = unit * sqrt(square / 2);
+    envelope->kurtosis = square > 0 ? 1.5 * fourth / (square * square) : 0;
 }
 
-static void average_in_place(float *values, size_t groups, size_t group_size)
+/* Averages the windowed magnitudes in groups, less their mean, into a block for mw_spectrum_of_windowed(). */
+static float *thin_out(const float *magnitudes, size_t groups, size_t group_size, double *mean)
 {
-    float share = 1 / (float)group_size;
-    for (size_t group = 0; group_size > 1 && group < groups; group++) {
-        float sum = 0;
-        for (size_t i = 0; i < group_size; i++)
-            sum += values[group * group_size + i];
-        values[group] = sum * share;
-    }
+    float *thinned = mw_fft_alloc(mw_fft_size(groups), sizeof(float));
+    MW_AUTOFREE float *offsets = mw_fft_alloc(groups, sizeof(float));
+    mw_average_groups(thinned, magnitudes, groups, group_size);
+    *mean = 2 * mw_float_mean(thinned, groups);
+    for (size_t i = 0; i < groups; i++)
+        offsets[i] = (float)*mean;
+    mw_apply_hann(offsets, groups);
+    for (size_t i = 0; i < groups; i++)
+        thinned[i] -= offsets[i];
+    return thinned;
 }
 
 bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band band, double top_hz,
@@ -102,12 +89,13 @@ bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band 
     size_t count = size * demodulator->count / demodulator->size;
     mw_magnitudes(magnitudes, demodulator->analytic, count, 2 / (float)demodulator->size);
     *envelope = (struct mw_envelope){ .band = { first * demodulator->step_hz, until * demodulator->step_hz } };
-    measure(magnitudes, count, envelope);
 
     double rate_hz = (double)size * demodulator->step_hz;
     size_t group_size = (size_t)fmax(fmin(rate_hz / (SAMPLES_PER_PERIOD * top_hz), (double)count / MW_BLOCK), 1);
-    average_in_place(magnitudes, count / group_size, group_size);
-    envelope->spectrum = mw_spectrum_of(magnitudes, count / group_size, rate_hz / (double)group_size);
+    float *thinned = thin_out(magnitudes, count / group_size, group_size, &envelope->mean);
+    measure(magnitudes, count, envelope->mean, envelope);
+    envelope->spectrum =
+        mw_spectrum_of_windowed(thinned, count / group_size, rate_hz / (double)group_size, demodulator->analytic);
     return true;
 }
 

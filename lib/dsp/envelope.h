@@ -1,6 +1,7 @@
 #pragma once
 
-/* Envelopes of a waveform's frequency bands. One transform of the waveform serves any number of bands. */
+/* Envelopes of a waveform's frequency bands. One transform of the waveform serves any number of bands. It is
+ * made under a Hann window, so every figure here weighs the middle of the record most. */
 
 #include "dsp/spectrum.h"
 
@@ -17,7 +18,8 @@ struct mw_envelope {
 
 struct mw_demodulator;
 
-struct mw_demodulator *mw_demodulator_new(const struct mw_waveform *waveform);
+/* Also gives the waveform's spectrum, which the caller releases. */
+struct mw_demodulator *mw_demodulator_new(const struct mw_waveform *waveform, struct mw_spectrum *spectrum);
 void mw_demodulator_free(struct mw_demodulator *demodulator);
 MW_DEFINE_AUTO(mw_demodulator);
 

@@ -5,7 +5,7 @@
 #include <complex.h>
 #include <stddef.h>
 
-/* The least length from `count` on that transforms quickly: a multiple of 4 with no prime factor above 5. */
+/* The least length from `count` on that transforms quickly: a multiple of 4 with no prime factors but 2 and 5. */
 size_t mw_fft_size(size_t count);
 /* Memory aligned as the transforms need it, not zeroed, to be released with free(). */
 void *mw_fft_alloc(size_t count, size_t size) __attribute__((returns_nonnull));

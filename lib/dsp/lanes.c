@@ -3,6 +3,23 @@
 #include "base/memory.h"
 
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef float four_floats __attribute__((vector_size(16)));
+typedef int32_t four_masks __attribute__((vector_size(16)));
+
+static inline four_floats load_four(const float *values)
+{
+    four_floats four;
+    memcpy(&four, values, sizeof(four));
+    return four;
+}
+
+static inline float sum_four(four_floats four)
+{
+    return (four[0] + four[1]) + (four[2] + four[3]);
+}
 
 double mw_float_mean(const float *values, size_t count)
 {
@@ -64,6 +81,73 @@ void mw_magnitudes(float *restrict out, const float complex *restrict values, si
             out[at + i] = magnitude(parts + 2 * (at + i), scale);
     for (; at < count; at++)
         out[at] = magnitude(parts + 2 * at, scale);
+}
+
+void mw_average_groups(float *restrict out, const float *restrict values, size_t groups, size_t group_size)
+{
+    float share = 1 / (float)group_size;
+    size_t group = 0;
+    for (; group + 4 <= groups; group += 4) {
+        four_floats sums = { 0 };
+        for (const float *at = values + group * group_size; at < values + (group + 1) * group_size; at++)
+            sums += (four_floats){ at[0], at[group_size], at[2 * group_size], at[3 * group_size] };
+        sums *= share;
+        memcpy(out + group, &sums, sizeof(sums));
+    }
+    for (; group < groups; group++)
+        out[group] = (float)mw_float_mean(values + group * group_size, group_size);
+}
+
+float mw_mean_up_to(const float *values, size_t count, float limit)
+{
+    four_floats sums = { 0 };
+    four_masks counts = { 0 };
+    size_t at = 0;
+    for (; at + 4 <= count; at += 4) {
+        four_masks under = load_four(values + at) <= limit;
+        sums += (four_floats)((four_masks)load_four(values + at) & under);
+        counts -= under;
+    }
+    float sum = sum_four(sums);
+    int taken = counts[0] + counts[1] + counts[2] + counts[3];
+    for (; at < count; at++) {
+        sum += values[at] <= limit ? values[at] : 0;
+        taken += values[at] <= limit;
+    }
+    return sum / (float)MW_MAX(taken, 1);
+}
+
+size_t mw_count_equal(const float *values, size_t count, float wanted)
+{
+    four_masks counts = { 0 };
+    size_t at = 0, rest = 0;
+    for (; at + 4 <= count; at += 4)
+        counts -= load_four(values + at) == wanted;
+    for (; at < count; at++)
+        rest += values[at] == wanted;
+    return rest + (size_t)(counts[0] + counts[1] + counts[2] + counts[3]);
+}
+
+struct mw_power_sums mw_sum_powers(const float *values, size_t count, float scale)
+{
+    struct mw_power_sums sums = { 0 };
+    size_t at = 0;
+    for (; at + MW_BLOCK <= count; at += MW_BLOCK) {
+        four_floats squares = { 0 }, fourths = { 0 };
+        for (size_t i = 0; i < MW_BLOCK; i += 4) {
+            four_floats scaled = load_four(values + at + i) * scale, square = scaled * scaled;
+            squares += square;
+            fourths += square * square;
+        }
+        sums.squares += sum_four(squares);
+        sums.fourths += sum_four(fourths);
+    }
+    for (; at < count; at++) {
+        double scaled = values[at] * scale;
+        sums.squares += scaled * scaled;
+        sums.fourths += scaled * scaled * scaled * scaled;
+    }
+    return sums;
 }
 
 void mw_apply_hann(float *values, size_t count)

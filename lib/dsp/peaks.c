@@ -10,32 +10,13 @@
 #define TRIM 2.5F
 #define TRIMMED_MEAN_OVER_MEDIAN 1.05
 
-static float mean_under(const float *values, size_t count, float limit)
-{
-    float sums[MW_SUMS] = { 0 }, counts[MW_SUMS] = { 0 }, sum = 0, taken = 0;
-    size_t at = 0;
-    for (; at + MW_SUMS <= count; at += MW_SUMS) {
-        for (size_t lane = 0; lane < MW_SUMS; lane++) {
-            float under = (float)(values[at + lane] <= limit);
-            sums[lane] += under * values[at + lane];
-            counts[lane] += under;
-        }
-    }
-    for (size_t lane = 0; lane < MW_SUMS; lane++) {
-        bool rest = at + lane < count && values[at + lane] <= limit;
-        sum += sums[lane] + (rest ? values[at + lane] : 0);
-        taken += counts[lane] + (float)rest;
-    }
-    return sum / fmaxf(taken, 1);
-}
-
 /* As deaf to lines as the median, and several times quicker. */
 static double floor_of(const float *values, size_t count)
 {
-    float mean = mean_under(values, count, INFINITY);
+    float mean = mw_mean_up_to(values, count, INFINITY);
     for (int pass = 0; pass < 6; pass++) {
         float before = mean;
-        mean = mean_under(values, count, TRIM * mean);
+        mean = mw_mean_up_to(values, count, TRIM * mean);
         if (mean > 0.93F * before)
             break;
     }

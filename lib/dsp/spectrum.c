@@ -11,13 +11,23 @@
 #define HANN_BANDWIDTH 1.5
 #define FLOOR_BINS 129
 
-struct mw_spectrum mw_spectrum_of(const float *samples, size_t count, double rate_hz)
+float *mw_windowed_copy(const float *samples, size_t count)
 {
-    size_t size = mw_fft_size(count), bin_count = size / 2 + 1;
-    float *windowed = mw_fft_alloc(size, sizeof(float));
-    MW_AUTOFREE float complex *bins = mw_fft_alloc(bin_count, sizeof(*bins));
+    float *windowed = mw_fft_alloc(mw_fft_size(count), sizeof(float));
     mw_shift_and_scale(windowed, samples, count, (float)mw_float_mean(samples, count), 1);
     mw_apply_hann(windowed, count);
+    return windowed;
+}
+
+struct mw_spectrum mw_spectrum_of(const float *samples, size_t count, double rate_hz)
+{
+    MW_AUTOFREE float complex *bins = mw_fft_alloc(mw_fft_size(count) / 2 + 1, sizeof(*bins));
+    return mw_spectrum_of_windowed(mw_windowed_copy(samples, count), count, rate_hz, bins);
+}
+
+struct mw_spectrum mw_spectrum_of_windowed(float *windowed, size_t count, double rate_hz, float complex *bins)
+{
+    size_t size = mw_fft_size(count), bin_count = size / 2 + 1;
     memset(windowed + count, 0, (size - count) * sizeof(float));
     mw_fft_forward(windowed, bins, size);
 

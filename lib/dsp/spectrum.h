@@ -3,6 +3,8 @@
 #include "dsp/motion.h"
 #include "dsp/waveform.h"
 
+#include <complex.h>
+
 /* Bin k lies at k × step_hz. A sine that falls on a bin shows there with its amplitude (zero to peak). */
 struct mw_spectrum {
     float *amplitudes;
@@ -13,6 +15,11 @@ struct mw_spectrum {
 
 /* Of the samples less their mean, under a Hann window, padded with zeros to mw_fft_size(count). */
 struct mw_spectrum mw_spectrum_of(const float *samples, size_t count, double rate_hz);
+/* The same of samples that are windowed already, in a block from mw_fft_alloc() of mw_fft_size(count) floats, which
+ * the spectrum takes over. Leaves the complex transform in `bins`. */
+struct mw_spectrum mw_spectrum_of_windowed(float *windowed, size_t count, double rate_hz, float complex *bins);
+/* Such a block, of the samples less their mean. */
+float *mw_windowed_copy(const float *samples, size_t count);
 void mw_spectrum_release(struct mw_spectrum *spectrum);
 
 static inline double mw_spectrum_top_hz(const struct mw_spectrum *spectrum)

@@ -96,22 +96,22 @@ bool mw_waveform_scale(struct mw_waveform *waveform, double factor, struct mw_er
 static size_t count_stuck(const struct mw_waveform *waveform, float rail, float inward)
 {
     const float *samples = waveform->samples;
-    size_t at_rail = 0, held = 0, nearby = 0;
+    size_t at_rail = mw_count_equal(samples, waveform->count, rail), held = 0, nearby = 0;
+    if (at_rail < 8 || at_rail * 2000 < waveform->count)
+        return 0;
     float closest = INFINITY, reach = fabsf(inward);
     for (size_t i = 0; i < waveform->count; i++) {
         float distance = fabsf(samples[i] - rail);
         if (distance > reach)
             continue;
         if (distance == 0) {
-            at_rail++;
             held += i > 0 && samples[i - 1] == rail;
         } else if (distance <= closest) {
             nearby = distance < closest ? 1 : nearby + 1;
             closest = distance;
         }
     }
-    bool stuck = at_rail >= 8 && at_rail * 2000 >= waveform->count && held >= 3 && at_rail > 4 * nearby;
-    return stuck ? at_rail : 0;
+    return held >= 3 && at_rail > 4 * nearby ? at_rail : 0;
 }
 
 double mw_waveform_clipped_share(const struct mw_waveform *waveform)
