@@ -63,10 +63,13 @@ static bool take_run(void *stage, const struct mw_run_step *step, struct mw_outc
 static bool maintain(void *stage, const struct mw_maintenance *mark, int64_t now, struct mw_outcome *outcome,
                      struct mw_error *err)
 {
-    (void)outcome, (void)err;
+    (void)now, (void)outcome, (void)err;
     struct outlook *outlook = stage;
-    /* Scores against the old baseline say nothing about the new one. */
-    int64_t since = mark->rebaseline ? MW_MAX(mark->effective, now) : mark->effective;
+    int64_t since = mark->effective;
+    /* Scores against the old baseline say nothing about the new one, even those after a backdated mark. */
+    for (size_t i = 0; mark->rebaseline && i < outlook->courses.count; i++)
+        if (outlook->courses.items[i].points.rows > 0)
+            since = MW_MAX(since, outlook->courses.items[i].state.as_of + 1);
     if (since > outlook->courses.since) {
         mw_courses_restart(&outlook->courses, since);
         outlook->changed = outlook->restarted = true;
