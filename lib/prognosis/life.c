@@ -8,7 +8,7 @@
 /* In lengths of the series: no date is given beyond the first, and no bound beyond the second. */
 #define FARTHEST_DATE 30
 #define FARTHEST_BOUND 100
-#define LEAST_DOUBT 0.01
+#define LEAST_DOUBT 0.003
 
 static double median_of_last(struct mw_series series, size_t count)
 {

@@ -14,12 +14,13 @@
 #define WANDERING_SHARE 0.15
 #define JITTER 0.1
 /* Roughness is never under 1, so white noise gives about this. */
-#define WHITE_ROUGHNESS 1.25
+#define WHITE_ROUGHNESS 1.15
 /* The growth that rough wear is taken to gain, in e-folds over as long again as it has run, and how often. */
 #define QUICKENING 5
 #define QUICKENING_SHARE 0.8
 #define QUICKENS_FROM_ROUGHNESS 4
 #define QUICKENS_FULLY_AT_ROUGHNESS 200
+#define QUICKENS_FULLY_AT_STRAY 0.025
 #define LEAST_PACE 0.8
 #define ONSET_DOUBT 0.03
 
@@ -35,6 +36,7 @@ struct swarm {
     const struct mw_onset *onset;
     struct particle particles[PARTICLES];
     double weights[PARTICLES]; /* sum to 1 */
+    double quickening; /* e-folds */
     struct mw_random random;
 };
 
@@ -95,7 +97,7 @@ static bool seed(struct swarm *swarm, double bend, size_t from, size_t until)
 
 static void seed_all(struct swarm *swarm)
 {
-    static const double bends[BENDS] = { 0.02, 0.4, 0.9, 1.4, 2, 2.7, 3.6, 5 };
+    const double bends[BENDS] = { 0, 0, 0.7, 1.4, 2.3, 3.4, 5, fmax(swarm->onset->curve.bend, 0) };
     size_t taken = (size_t)(PROPORTIONAL_SHARE * PARTICLES);
     if (!seed(swarm, MW_BEND_PROPORTIONAL, 0, taken))
         taken = 0;
@@ -163,6 +165,15 @@ static double time_to_cover(double gap, double slope, double growth)
     return growth > 0 ? log1p(growth * gap / slope) / growth : gap / slope;
 }
 
+/* Wear that has kept to no curve tends to speed up, and late is the dangerous side. */
+static double quickening(const struct mw_onset *onset)
+{
+    double rough = log(onset->roughness / QUICKENS_FROM_ROUGHNESS) /
+                   log((double)QUICKENS_FULLY_AT_ROUGHNESS / QUICKENS_FROM_ROUGHNESS);
+    double stray = mw_wear_curve_stray(&onset->curve, &onset->bins) / QUICKENS_FULLY_AT_STRAY;
+    return QUICKENING * MW_CLAMP(rough, 0, 1) * fmin(stray * stray, 1);
+}
+
 /* Draws one state from the particle and one future for it. */
 static double draw_life(struct swarm *swarm, const struct particle *particle, double threshold)
 {
@@ -179,11 +190,8 @@ static double draw_life(struct swarm *swarm, const struct particle *particle, do
     double stray = fmin(particle->wander * sqrt(fmin(life / age, 3) / 3), 1);
     state.slope *= exp(stray * mw_random_normal(random));
 
-    /* Wear that has kept to no curve tends to speed up, and late is the dangerous side. */
-    double roughness = log(swarm->onset->roughness / QUICKENS_FROM_ROUGHNESS) /
-                       log((double)QUICKENS_FULLY_AT_ROUGHNESS / QUICKENS_FROM_ROUGHNESS);
     double chance = 1 - mw_random_uniform(random, 0, 1);
-    growth += fmax(log(QUICKENING_SHARE / chance), 0) * QUICKENING * MW_CLAMP(roughness, 0, 1) / age;
+    growth += fmax(log(QUICKENING_SHARE / chance), 0) * swarm->quickening / age;
     return time_to_cover(threshold - state.level, state.slope, growth);
 }
 
@@ -191,6 +199,7 @@ struct mw_particle_life mw_particles_predict(const struct mw_onset *onset, doubl
 {
     MW_AUTOFREE struct swarm *swarm = MW_NEW(struct swarm, 1);
     swarm->onset = onset;
+    swarm->quickening = quickening(onset);
     seed_all(swarm);
     const struct mw_bins *bins = &onset->bins;
     for (size_t i = 0; i < bins->count; i++)

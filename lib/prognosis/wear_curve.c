@@ -5,6 +5,8 @@
 /* A rise must span this many bins, so that a few odd last values are not one. */
 #define LEAST_RISING_BINS 5
 #define LEAST_BEND 1e-3
+#define LARGEST_BEND 8.0
+#define REFINING_ROUNDS 10
 
 /* The share of the rise done by `time`. */
 static double progress(double onset, double bend, double time, double end)
@@ -70,31 +72,71 @@ static struct mw_wear_curve fit_proportional(const struct mw_bins *bins, double 
     return (struct mw_wear_curve){ onset, level, level * expm1(line.slope), line.slope, line.misfit };
 }
 
+static struct mw_wear_curve fit(const struct mw_bins *bins, double onset, double bend)
+{
+    return bend == MW_BEND_PROPORTIONAL ? fit_proportional(bins, onset) : fit_bent(bins, onset, bend);
+}
+
+static size_t onset_places(const struct mw_bins *bins)
+{
+    return bins->count - MW_MIN(bins->count - 1, LEAST_RISING_BINS);
+}
+
 size_t mw_wear_curves_fit(const struct mw_bins *bins, double bend, struct mw_wear_curve curves[MW_ONSETS_MAX])
 {
     bool proportional = bend == MW_BEND_PROPORTIONAL;
     for (size_t i = 0; proportional && i < bins->count; i++)
         if (bins->items[i].value <= 0)
             return 0;
-    size_t places = bins->count - MW_MIN(bins->count - 1, LEAST_RISING_BINS), count = MW_MIN(places, MW_ONSETS_MAX);
-    for (size_t i = 0; i < count; i++) {
-        double onset = bins->items[i * places / count].time;
-        curves[i] = proportional ? fit_proportional(bins, onset) : fit_bent(bins, onset, bend);
-    }
+    size_t places = onset_places(bins), count = MW_MIN(places, MW_ONSETS_MAX);
+    for (size_t i = 0; i < count; i++)
+        curves[i] = fit(bins, bins->items[i * places / count].time, bend);
     return count;
 }
 
-struct mw_wear_curve mw_wear_curve_best(const struct mw_bins *bins)
+/* A pattern search, so that the grid's coarseness is not taken for roughness of a quiet series. */
+static struct mw_wear_curve refine(const struct mw_bins *bins, struct mw_wear_curve best, bool proportional)
 {
-    static const double bends[] = { 0, 0.75, 1.5, 2.5, 4, MW_BEND_PROPORTIONAL };
+    double first = bins->items[0].time, last = bins->items[onset_places(bins) - 1].time, step = 1;
+    for (int round = 0; round < REFINING_ROUNDS; round++) {
+        struct mw_wear_curve centre = best;
+        for (int earlier = -1; earlier <= 1; earlier++)
+            for (int sharper = proportional ? 1 : -1; sharper <= 1; sharper++) {
+                double onset = MW_CLAMP(centre.onset - earlier * step * (last - first) / MW_ONSETS_MAX, first, last);
+                double bend = MW_CLAMP(centre.bend + sharper * step * 0.3, 0, LARGEST_BEND);
+                struct mw_wear_curve tried = fit(bins, onset, proportional ? MW_BEND_PROPORTIONAL : bend);
+                best = tried.misfit < best.misfit ? tried : best;
+            }
+        step *= best.misfit < centre.misfit ? 0.9 : 0.4;
+    }
+    return best;
+}
+
+static struct mw_wear_curve best_of(const struct mw_bins *bins, const double *bends, size_t bend_count)
+{
     struct mw_wear_curve best = { .misfit = INFINITY }, curves[MW_ONSETS_MAX];
-    for (size_t b = 0; b < MW_COUNT(bends); b++) {
+    for (size_t b = 0; b < bend_count; b++) {
         size_t count = mw_wear_curves_fit(bins, bends[b], curves);
         for (size_t i = 0; i < count; i++)
             if (curves[i].misfit < best.misfit)
                 best = curves[i];
     }
-    return best;
+    return isfinite(best.misfit) ? refine(bins, best, bends[0] == MW_BEND_PROPORTIONAL) : best;
+}
+
+struct mw_wear_curve mw_wear_curve_best(const struct mw_bins *bins)
+{
+    static const double bends[] = { 0, 1, 2.2, 4 }, in_proportion = MW_BEND_PROPORTIONAL;
+    struct mw_wear_curve bent = best_of(bins, bends, MW_COUNT(bends)), proportional = best_of(bins, &in_proportion, 1);
+    return proportional.misfit < bent.misfit ? proportional : bent;
+}
+
+double mw_wear_curve_stray(const struct mw_wear_curve *curve, const struct mw_bins *bins)
+{
+    double squares = 0;
+    for (size_t i = 0; i < bins->count; i++)
+        squares += pow(bins->items[i].value - mw_wear_curve_at(curve, bins->items[i].time, bins->end), 2);
+    return sqrt(squares / (double)bins->count) / fabs(curve->rise);
 }
 
 double mw_wear_curve_roughness(const struct mw_wear_curve *curve, const struct mw_bins *bins)

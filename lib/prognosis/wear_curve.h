@@ -19,8 +19,10 @@ struct mw_wear_curve {
 /* Fits one curve for each onset tried, earliest first, and returns their number: 0 for a proportional
  * curve on values that are not all positive. */
 size_t mw_wear_curves_fit(const struct mw_bins *bins, double bend, struct mw_wear_curve curves[MW_ONSETS_MAX]);
-/* The best over all onsets and a few bends. */
+/* The best over all onsets and bends. */
 struct mw_wear_curve mw_wear_curve_best(const struct mw_bins *bins);
 double mw_wear_curve_at(const struct mw_wear_curve *curve, double time, double end);
+/* The RMS by which the bins stray from the curve, as a share of its rise. */
+double mw_wear_curve_stray(const struct mw_wear_curve *curve, const struct mw_bins *bins);
 /* How many times more the bins stray from the curve, in variance, than white noise explains; at least 1. */
 double mw_wear_curve_roughness(const struct mw_wear_curve *curve, const struct mw_bins *bins);

@@ -85,7 +85,7 @@ START_TEST(wear_is_dated)
         struct mw_life life =
             mw_life_estimate(curve_of(&curve, dated[_i].shape, 161, 0.15 * noisy, 1), dated[_i].threshold);
         ck_assert_int_eq(life.state, MW_LIFE_DEGRADING);
-        ck_assert_double_eq_tol(life.left, 40, noisy ? 6 : 3);
+        ck_assert_double_eq_tol(life.left, 40, 3 + 3 * noisy);
     }
 }
 END_TEST
