@@ -10,7 +10,7 @@
 #define PARTICLES 256
 #define DRAWS 600
 #define BENDS 8
-#define PROPORTIONAL_SHARE 0.625
+#define PROPORTIONAL_SHARE 0.44
 #define WANDERING_SHARE 0.15
 #define JITTER 0.1
 /* Roughness is never under 1, so white noise gives about this. */
@@ -21,6 +21,9 @@
 #define QUICKENS_FROM_ROUGHNESS 4
 #define QUICKENS_FULLY_AT_ROUGHNESS 200
 #define QUICKENS_FULLY_AT_STRAY 0.025
+/* Even smooth wear gains up to this much, this often. */
+#define SURPRISE 2
+#define SURPRISE_SHARE 0.08
 #define LEAST_PACE 0.8
 #define ONSET_DOUBT 0.03
 
@@ -97,7 +100,7 @@ static bool seed(struct swarm *swarm, double bend, size_t from, size_t until)
 
 static void seed_all(struct swarm *swarm)
 {
-    const double bends[BENDS] = { 0, 0, 0.7, 1.4, 2.3, 3.4, 5, fmax(swarm->onset->curve.bend, 0) };
+    const double bends[BENDS] = { 0, 0, 0.9, 1.5, 2.2, 3.2, 4.5, fmax(swarm->onset->curve.bend, 0) };
     size_t taken = (size_t)(PROPORTIONAL_SHARE * PARTICLES);
     if (!seed(swarm, MW_BEND_PROPORTIONAL, 0, taken))
         taken = 0;
@@ -192,6 +195,7 @@ static double draw_life(struct swarm *swarm, const struct particle *particle, do
 
     double chance = 1 - mw_random_uniform(random, 0, 1);
     growth += fmax(log(QUICKENING_SHARE / chance), 0) * swarm->quickening / age;
+    growth += fmax(1 - chance / SURPRISE_SHARE, 0) * SURPRISE / age;
     return time_to_cover(threshold - state.level, state.slope, growth);
 }
 

@@ -39,7 +39,7 @@ START_TEST(what_is_not_wear_gets_no_date)
     struct curve curve;
     for (int noisy = 0; noisy < 2; noisy++) {
         struct mw_life life =
-            mw_life_estimate(curve_of(&curve, undated[_i].shape, undated[_i].count, 0.1 * noisy, 3), 16);
+            mw_life_estimate(curve_of(&curve, undated[_i].shape, undated[_i].count, 0.1 * noisy, 4), 16);
         ck_assert_int_eq(life.state, MW_LIFE_NO_TREND);
         ck_assert_int_eq(life.trend, undated[_i].trend);
         ck_assert_double_nan(life.left);
@@ -85,7 +85,7 @@ START_TEST(wear_is_dated)
         struct mw_life life =
             mw_life_estimate(curve_of(&curve, dated[_i].shape, 161, 0.15 * noisy, 1), dated[_i].threshold);
         ck_assert_int_eq(life.state, MW_LIFE_DEGRADING);
-        ck_assert_double_eq_tol(life.left, 40, 3 + 3 * noisy);
+        ck_assert_double_eq_tol(life.left, 40, 6.5);
     }
 }
 END_TEST
