@@ -20,7 +20,7 @@ static bool study(struct mw_table *table, struct mw_error *err)
         return mw_fail(err, MW_ERR_INVALID, "%s: the file has no data rows, only a header or empty rows", cells->path);
     const char *where = cells->options.where_column;
     if (where && (table->where_column = mw_cells_find(cells, where, err)) == MW_NO_COLUMN)
-        return mw_fail_within(err, "--where");
+        return false;
     if (!mw_time_column_choose(&table->time, cells, err) || !mw_time_column_settle_order(&table->time, cells, err) ||
         !mw_long_layout_find(&table->layout, cells, &table->time, err))
         return false;
@@ -92,6 +92,14 @@ bool mw_table_series_is_data(const struct mw_table *table, size_t series)
 {
     return table->layout.is_long || !(mw_time_column_uses(&table->time, series) || series == table->where_column ||
                                       series == table->unit_column);
+}
+
+bool mw_table_may_hold_numbers(const struct mw_table *table, size_t series)
+{
+    const struct mw_sample *sample = &table->cells->sample;
+    return table->layout.is_long || mw_sample_count(sample, series, MW_SAMPLE_NUMBER) >=
+                                        (mw_sample_count(sample, series, MW_SAMPLE_TEXT) + 3) / 4 +
+                                            mw_sample_count(sample, series, MW_SAMPLE_TIME);
 }
 
 size_t mw_table_find(const struct mw_table *table, const char *name, struct mw_error *err)

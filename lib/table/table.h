@@ -33,6 +33,8 @@ const char *mw_table_series_name(const struct mw_table *table, size_t series);
 const char *mw_table_series_measure(const struct mw_table *table, size_t series);
 /* False for the columns that give the time, or that tell units apart. */
 bool mw_table_series_is_data(const struct mw_table *table, size_t series);
+/* False for a column that starts with text or times. */
+bool mw_table_may_hold_numbers(const struct mw_table *table, size_t series);
 /* Ignores letter case and stray spaces. MW_NO_COLUMN on a miss, with the nearest name in err, which may be NULL. */
 size_t mw_table_find(const struct mw_table *table, const char *name, struct mw_error *err);
 /* Has the series read from now on, and returns its place among the selected ones; the same, if asked again. */
