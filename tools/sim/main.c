@@ -1,5 +1,6 @@
 #include "request.h"
 #include "server.h"
+#include "table_flags.h"
 
 #include <string.h>
 #include <time.h>
@@ -97,8 +98,7 @@ static bool read_origin(const struct mw_arguments *arguments, double speed, stru
             if (mw_option_given(arguments, option->name))
                 return mw_fail(err, MW_ERR_USAGE, "--%s is for a simulated plant, not for a file", option->name);
     }
-    return mw_read_scenario(arguments, 3650, &origin->scenario, err) &&
-           mw_read_file_options(arguments, &origin->table, err);
+    return mw_read_scenario(arguments, 3650, &origin->scenario, err);
 }
 
 static bool serve(const struct mw_arguments *arguments, struct mw_error *err)
@@ -113,9 +113,11 @@ static bool serve(const struct mw_arguments *arguments, struct mw_error *err)
         return false;
     MW_AUTO(mw_station) station = load_station(arguments, err);
     struct mw_wave_plan plan;
-    if (!station || !mw_read_wave_plan(arguments, station, &origin.scenario, &plan, err))
+    MW_SCOPED(table_reading) reading = { 0 };
+    if (!station || !mw_read_wave_plan(arguments, station, &origin.scenario, &plan, err) ||
+        !table_reading_parse(&reading, arguments, station->timezone, err))
         return false;
-    origin.table.zone = station->timezone;
+    origin.table = reading.options;
     return mw_serve(station, &origin, &plan, &serving, err);
 }
 
@@ -129,7 +131,7 @@ static const struct command {
       "PLANT|FILE.csv",
       "answers as the Modbus sources of a station file",
       serve,
-      { station_options, serve_options, mw_plant_options, mw_wave_options, mw_file_options, help_options } },
+      { station_options, serve_options, mw_plant_options, mw_wave_options, table_flags, help_options } },
     { "waves",
       "PLANT",
       "writes waveforms for the points of a station file",

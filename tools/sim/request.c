@@ -28,13 +28,6 @@ const struct mw_option mw_wave_options[] = {
     { 0 },
 };
 
-const struct mw_option mw_file_options[] = {
-    { "time-column", "NAME", "of a CSV file" },
-    { "date-order", "dmy|mdy", "of a CSV file whose dates leave it open" },
-    { "encoding", "NAME", "of a CSV file" },
-    { 0 },
-};
-
 static bool read_time(const char *name, const char *text, int64_t *time, struct mw_error *err)
 {
     bool has_offset;
@@ -118,16 +111,4 @@ bool mw_read_wave_plan(const struct mw_arguments *arguments, const struct mw_sta
     return read_fault(mw_option_text(arguments, "fault"), plan, err) &&
            read_moment(arguments, "fault-from", scenario->start, &plan->fault_from, err) &&
            mw_option_duration(arguments, "fault-growth", &plan->growth_ms, err);
-}
-
-bool mw_read_file_options(const struct mw_arguments *arguments, struct mw_table_options *options, struct mw_error *err)
-{
-    options->time_column = mw_option_text(arguments, "time-column");
-    options->encoding = mw_option_text(arguments, "encoding");
-    const char *order = mw_option_text(arguments, "date-order");
-    if (order && strcmp(order, "dmy") != 0 && strcmp(order, "mdy") != 0)
-        return mw_fail(err, MW_ERR_USAGE, "--date-order is dmy or mdy, not \"%s\"", order);
-    if (order)
-        options->date_order = order[0] == 'd' ? MW_DATE_ORDER_DMY : MW_DATE_ORDER_MDY;
-    return true;
 }

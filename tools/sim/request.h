@@ -5,11 +5,10 @@
 #include "base/options.h"
 #include "waves.h"
 
-extern const struct mw_option mw_plant_options[], mw_wave_options[], mw_file_options[];
+extern const struct mw_option mw_plant_options[], mw_wave_options[];
 
 /* Overrides the defaults that the scenario holds. Its length is `days` unless the user gives one. */
 bool mw_read_scenario(const struct mw_arguments *arguments, double days, struct mw_scenario *scenario,
                       struct mw_error *err);
 bool mw_read_wave_plan(const struct mw_arguments *arguments, const struct mw_station *station,
                        const struct mw_scenario *scenario, struct mw_wave_plan *plan, struct mw_error *err);
-bool mw_read_file_options(const struct mw_arguments *arguments, struct mw_table_options *options, struct mw_error *err);

@@ -32,8 +32,10 @@ static bool open_table(struct mw_rows *rows, const struct mw_origin *origin, str
         if (is_measured(&unit->tags[tag]))
             names[options.expected_count++] = unit->tags[tag].column;
     options.expected = names;
-    options.where_column = unit->where_column;
-    options.where_value = unit->where_value;
+    if (!options.where_column) {
+        options.where_column = unit->where_column;
+        options.where_value = unit->where_value;
+    }
     MW_AUTO(mw_table) table = mw_table_open(origin->path, &options, err);
     if (!table)
         return false;
