@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import threading
+import time
 import uuid
 from collections import namedtuple
 from pathlib import Path
@@ -13,7 +14,7 @@ from support.programs import free_port, run, wait_for
 
 MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
 
-Message = namedtuple("Message", "topic retained payload")
+Message = namedtuple("Message", "topic retained payload arrived")
 
 
 def is_listening(port):
@@ -94,10 +95,13 @@ class Subscriber:
             if topic == self.marker:
                 self.ready.set()
             elif not topic.startswith("subscribed/"):
-                self.messages.append(Message(topic, retained == "1", payload))
+                self.messages.append(Message(topic, retained == "1", payload, time.monotonic()))
 
     def payloads(self, topic_end):
         return [message.payload for message in list(self.messages) if message.topic.endswith(topic_end)]
+
+    def arrivals(self, text):
+        return [message.arrived for message in list(self.messages) if text in message.payload]
 
     def events(self, **fields):
         """The events so far that have these field values."""

@@ -3,7 +3,10 @@ import os
 import signal
 import subprocess
 
+import pytest
 from support.programs import MILLWATCHD, SIMULATOR, wait_for
+
+long_test = pytest.mark.skipif(not os.environ.get("MILLWATCH_LONG_TESTS"), reason="set MILLWATCH_LONG_TESTS=1")
 
 
 class Background:
