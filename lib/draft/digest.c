@@ -165,8 +165,8 @@ static bool gather_values(struct mw_digest *digest, struct mw_table *table, stru
     size_t width = digest->series.count;
     MW_SCOPED(mw_bins) bins = { width, .limit = MW_CLAMP(VALUES_MAX / width, ROWS_MIN, ROWS_MAX), .thinning = 1 };
     bins.numbers = MW_NEW(int64_t, bins.limit);
-    bins.sums = MW_NEW(double, bins.limit * width);
-    bins.counts = MW_NEW(float, bins.limit * width);
+    bins.sums = MW_NEW(double, bins.limit *width);
+    bins.counts = MW_NEW(float, bins.limit *width);
     bins.slots = MW_NEW(size_t, SLOTS);
     int64_t fitting_length = MW_MIN((digest->last - digest->first) / (int64_t)bins.limit, COARSE_ENOUGH);
     digest->row_length = digest->usual_step * MW_MAX(fitting_length / digest->usual_step, 1);

@@ -11,7 +11,7 @@ struct mw_digest_series {
     double min, max;
     size_t at_min, at_max;
     bool has_middle; /* a third value */
-    double *values; /* by row; NAN is missing */
+    double *values;  /* by row; NAN is missing */
 };
 
 struct mw_digest {

@@ -38,7 +38,8 @@ static bool is_counter(const struct mw_draft_column *column, const struct mw_dig
     if (column->meaning == MW_MEANS_TOTAL)
         return mostly_rises(values, rows, 1, 3);
     return column->meaning < MW_MEANS_POWER &&
-           (mostly_rises(values, rows, 1, 20) || (mostly_rises(values, rows, 1, 3) && mostly_rises(values, rows, 1 + rows / 20, 20)));
+           (mostly_rises(values, rows, 1, 20) ||
+            (mostly_rises(values, rows, 1, 3) && mostly_rises(values, rows, 1 + rows / 20, 20)));
 }
 
 static void sift(struct mw_draft_column *column, const struct mw_digest *digest)

@@ -85,7 +85,8 @@ static double measure_lead(const struct contest *contest, const struct contender
 /* Power, gate, speed and vibration all start and stop together, and so all lead. */
 static bool is_finalist(const struct contest *contest, const struct contender *contender)
 {
-    return contender->is_candidate && (contender->lead >= 0.4 * contest->best_lead || contender->column->meaning >= MW_MEANS_POWER);
+    return contender->is_candidate &&
+           (contender->lead >= 0.4 * contest->best_lead || contender->column->meaning >= MW_MEANS_POWER);
 }
 
 static bool *rows_when_most_are_up(const struct contest *contest)
@@ -107,8 +108,15 @@ static double rate_shape(const struct contender *contender, const double *up, co
     bool is_regulated = !(high - mw_quantile(up, digest->rows, 0.1) > 0.06 * contender->top);
     double bottom = mw_quantile(contender->size, digest->rows, 0.005) / contender->top;
     const double *values = contender->column->series->values;
-    bool is_reversible = fmin(-mw_quantile(values, digest->rows, 0.05), mw_quantile(values, digest->rows, 0.95)) > contender->top / 2;
-    return (is_regulated ? 0.5 : is_reversible ? 1.2 : 1) * (bottom < 0.002 ? 1 : bottom < 0.05 ? 0.85 : 0.6) / sqrt(fmax(tail, 1.1));
+    bool is_reversible =
+        fmin(-mw_quantile(values, digest->rows, 0.05), mw_quantile(values, digest->rows, 0.95)) > contender->top / 2;
+    return (is_regulated    ? 0.5
+            : is_reversible ? 1.2
+                            : 1) *
+           (bottom < 0.002  ? 1
+            : bottom < 0.05 ? 0.85
+                            : 0.6) /
+           sqrt(fmax(tail, 1.1));
 }
 
 /* While the unit runs, only the true load explains the heat. It also tends to have twins: currents, apparent power. */
@@ -157,7 +165,8 @@ struct mw_draft_column *mw_draft_find_load(const struct mw_draft_unit *unit, con
     MW_SCOPED(contest) contest = { digest };
     for (int named = 1; named >= 0; named--)
         MW_EACH_COLUMN(column, unit)
-            if (column->role == MW_ROLE_UNDECIDED && (rank_by_name(column) == rank) == named && contest.all.count < CONTENDERS_MAX)
+            if (column->role == MW_ROLE_UNDECIDED && (rank_by_name(column) == rank) == named &&
+                contest.all.count < CONTENDERS_MAX)
                 enter(&contest, column, rank);
     EACH_CONTENDER(it, &contest) {
         it->lead = measure_lead(&contest, it);

@@ -5,20 +5,21 @@
 
 #include <stdio.h>
 
-#define SUMMARY                                                                                                 \
-    "max|min|maximum|minimum|std|stddev|stdev|sd|deviation|setpoint|setp|sp|ref|reference|soll*|limit|"         \
+#define SUMMARY                                                                                         \
+    "max|min|maximum|minimum|std|stddev|stdev|sd|deviation|setpoint|setp|sp|ref|reference|soll*|limit|" \
     "theoretical|possible|psble|available|expected|forecast|target|demand|最大|最小"
 #define TOTAL "counter|counts|count|hours|horimetro|acum*|energy|energia|energie|zahler|record|index|id|累计|电量"
 #define STATE "status|state|code|alarm|mode|flag|running|run|estado|zustand|状态"
-#define VIBRATION                                                                                               \
-    "vib*|*schwing|swing|sway|runout|throw|displacement|accel*|acc|oscil*|pulsation|kurtosis|振动|摆度|脉动|вибр|биение"
+#define VIBRATION                                                                                                            \
+    "vib*|*schwing|swing|sway|runout|throw|displacement|accel*|acc|oscil*|pulsation|kurtosis|振动|摆度|脉动|вибр|" \
+    "биение"
 #define HEAT "temp|temps|temperat*|*temperatur|tmp|tem|温|темп"
-#define PART                                                                                                    \
-    "bear*|brg*|*lager|mancal|manc|cojinete|palier|cuscinetto|bucha|thrust|pad|stator|estator|winding*|"        \
+#define PART                                                                                             \
+    "bear*|brg*|*lager|mancal|manc|cojinete|palier|cuscinetto|bucha|thrust|pad|stator|estator|winding*|" \
     "*wicklung|enrol*|devanado|bobinado|vikling|core|slipring|trafo|transformer|轴承|瓦|定子|绕组|подшип|статор"
 #define WARM_PART "oil|oleo|aceite|huile|olje|ol|gear*|getriebe*|gen|generator|phase|fase|油|齿轮"
-#define AMBIENT                                                                                                 \
-    "amb|ambient*|outdoor|outside|external|ext|exterior|aussen*|umgebung*|ute*|nac|nacelle|gondel*|room|air|"   \
+#define AMBIENT                                                                                               \
+    "amb|ambient*|outdoor|outside|external|ext|exterior|aussen*|umgebung*|ute*|nac|nacelle|gondel*|room|air|" \
     "luft*|water|agua|*wasser|eau|vann|cooling|coolant|river|inlet|环境|机舱|水温|冷却|воздух|вод"
 #define REACTIVE "*react|reativ*|blind*|reaktiv*|kvar|mvar|无功|реактив"
 #define GRID "volt*|tens|tension|tensao|*spannung|freq*|frecuencia|cos|cosphi|pf|fp|factor|excit*|电压|频率|励磁|напряж"
@@ -26,8 +27,8 @@
 #define CURRENT "current|curr|cur|corr|corrente|corriente|courant|*strom|amps|apparent|aparente|电流|ток"
 #define WIND "wind*|viento|vento|vent|ws|风速|ветр"
 #define SPEED "speed|rpm|vel|velocidad*|vitesse|*drehzahl|turtall|rotacao|转速|оборот|скорост"
-#define CONDITION                                                                                               \
-    "head|level|headwater|tailwater|niv|nivel|niveau|pegel|fallhohe|queda|salto|gate|wicket|vane|opening|"      \
+#define CONDITION                                                                                                           \
+    "head|level|headwater|tailwater|niv|nivel|niveau|pegel|fallhohe|queda|salto|gate|wicket|vane|opening|"                  \
     "distrib*|abertura|apertura|pitch|flow|discharge|caudal|vazao|durchfluss|debit|torque|水头|水位|开度|流量|桨|" \
     "напор|уровень|расход"
 #define OTHER "press*|pres|*druck|dir|direction|*richtung|yaw|humid*|rh|batt*|rain|fluxo|压力|风向|давлен"
@@ -61,8 +62,8 @@ enum mw_meaning mw_meaning_of(const char *name, const char *measure)
         const char *words;
         enum mw_meaning meaning;
     } vocabulary[] = {
-        { STATE, MW_MEANS_STATE },        { TOTAL, MW_MEANS_TOTAL },    { OTHER, MW_MEANS_OTHER },
-        { REACTIVE, MW_MEANS_CONDITION }, { GRID, MW_MEANS_GRID },      { "apparent|aparente", MW_MEANS_CURRENT },
+        { STATE, MW_MEANS_STATE },        { TOTAL, MW_MEANS_TOTAL },     { OTHER, MW_MEANS_OTHER },
+        { REACTIVE, MW_MEANS_CONDITION }, { GRID, MW_MEANS_GRID },       { "apparent|aparente", MW_MEANS_CURRENT },
         { POWER, MW_MEANS_POWER },        { CURRENT, MW_MEANS_CURRENT }, { WIND, MW_MEANS_CONDITION },
         { SPEED, MW_MEANS_SPEED },
     };
@@ -85,7 +86,8 @@ enum mw_meaning mw_meaning_of(const char *name, const char *measure)
             return vocabulary[i].meaning;
     /* The level or flow of oil says something about the machine, and so must not explain its channels away. */
     if (mw_name_has_word(stem, "oil|oleo|aceite|huile|ol|sump|cuba|leak*|油|cover"))
-        return mw_name_has_word(stem, CONDITION) && !mw_name_has_word(stem, "cover") ? MW_MEANS_OTHER : MW_MEANS_NOTHING;
+        return mw_name_has_word(stem, CONDITION) && !mw_name_has_word(stem, "cover") ? MW_MEANS_OTHER
+                                                                                     : MW_MEANS_NOTHING;
     if (mw_name_has_word(stem, CONDITION))
         return MW_MEANS_CONDITION;
     if (!quantity && mw_name_has_word(stem, "amb|ambient*|outdoor|outside|nacelle|cooling"))

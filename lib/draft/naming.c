@@ -13,7 +13,8 @@ static size_t foreign_letter_at(const uint8_t *at)
 {
     if (at[0] >= 0xce && at[0] <= 0xd9 && at[1] && !(at[0] == 0xd8 && at[1] < 0xa1))
         return 2;
-    bool is_asian = (at[0] >= 0xe4 && at[0] <= 0xed) || at[0] == 0xe0 || (at[0] == 0xe3 && at[1] >= 0x81 && at[1] <= 0x83);
+    bool is_asian =
+        (at[0] >= 0xe4 && at[0] <= 0xed) || at[0] == 0xe0 || (at[0] == 0xe3 && at[1] >= 0x81 && at[1] <= 0x83);
     return is_asian && at[1] && at[2] ? 3 : 0;
 }
 

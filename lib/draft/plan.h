@@ -70,6 +70,6 @@ void mw_draft_name_tags(struct mw_draft_unit *unit);
 void mw_draft_write(const struct mw_draft_plan *plan, const struct mw_table *table,
                     const struct mw_draft_request *request, struct mw_bytes *text);
 
-#define MW_EACH_COLUMN(column, unit)                                                                             \
-    for (struct mw_draft_column *column = (unit)->columns.items; column < (unit)->columns.items + (unit)->columns.count; \
-         column++)
+#define MW_EACH_COLUMN(column, unit)                             \
+    for (struct mw_draft_column *column = (unit)->columns.items; \
+         column < (unit)->columns.items + (unit)->columns.count; column++)

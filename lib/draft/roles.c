@@ -132,7 +132,9 @@ static void study_load(struct cast *cast)
     for (int term = 0; term < 4; term++) {
         double *curve = mw_signal_masked(digest, loads, cast->unit->is_running);
         for (size_t i = 0; i < digest->rows; i++)
-            curve[i] = term == 0 ? curve[i] : term == 3 ? curve[i] / fabs(curve[i]) : pow(fabs(curve[i]), term == 1 ? 0.5 : 2);
+            curve[i] = term == 0   ? curve[i]
+                       : term == 3 ? curve[i] / fabs(curve[i])
+                                   : pow(fabs(curve[i]), term == 1 ? 0.5 : 2);
         mw_basis_add(&cast->present_load, mw_signal_normalise(digest, curve));
     }
 }
@@ -169,7 +171,8 @@ static double spread_of(const struct traits *traits)
 static bool may_be_vibration(const struct traits *traits)
 {
     return traits->column->meaning == MW_MEANS_NOTHING && traits->low > 0 && traits->median < 300 &&
-           spread_of(traits) > 0.1 && traits->jitter > 0.008 && (traits->rests || (!traits->has_stops && traits->smoothness < 0.3));
+           spread_of(traits) > 0.1 && traits->jitter > 0.008 &&
+           (traits->rests || (!traits->has_stops && traits->smoothness < 0.3));
 }
 
 static void cast_by_numbers(struct traits *traits)
@@ -204,14 +207,16 @@ static void cast_column(const struct cast *cast, struct traits *traits)
     else if (column->meaning == MW_MEANS_SUMMARY)
         mw_draft_decide(column, MW_ROLE_RECORDED, "by its name an extreme, a deviation or a set-point");
     else if (traits->coverage < 0.3)
-        mw_draft_decide(column, MW_ROLE_RECORDED, "missing in %.0f %% of the running time", 100 - 100 * traits->coverage);
+        mw_draft_decide(column, MW_ROLE_RECORDED, "missing in %.0f %% of the running time",
+                        100 - 100 * traits->coverage);
     else if (column->is_shared && (column->meaning >= MW_MEANS_PART_TEMPERATURE))
         mw_draft_decide(column, MW_ROLE_RECORDED, "it belongs to no one unit");
     else if (column->meaning == MW_MEANS_VIBRATION)
         mw_draft_decide(column, MW_ROLE_CHANNEL, "vibration, by its name or unit of measure");
     else if (column->meaning == MW_MEANS_PART_TEMPERATURE)
         mw_draft_decide(column, MW_ROLE_CHANNEL, "by its name it belongs to a part that wears");
-    else if (can_judge && !column->is_shared && (column->meaning == MW_MEANS_NOTHING || column->meaning == MW_MEANS_TEMPERATURE))
+    else if (can_judge && !column->is_shared &&
+             (column->meaning == MW_MEANS_NOTHING || column->meaning == MW_MEANS_TEMPERATURE))
         cast_by_numbers(traits);
 }
 
@@ -299,7 +304,8 @@ static void limit_channels(struct cast *cast)
         EACH_TRAITS(it, cast)
             if (it->column->role == MW_ROLE_CHANNEL && (it->column->meaning >= MW_MEANS_PART_TEMPERATURE) == named &&
                 ++kept > CHANNELS_MAX)
-                mw_draft_decide(it->column, MW_ROLE_RECORDED, "could be a channel, but there are %d already", CHANNELS_MAX);
+                mw_draft_decide(it->column, MW_ROLE_RECORDED, "could be a channel, but there are %d already",
+                                CHANNELS_MAX);
 }
 
 static const char *why_unused(const struct traits *traits, const struct mw_digest *digest)
@@ -310,7 +316,8 @@ static const char *why_unused(const struct traits *traits, const struct mw_diges
         return "it says much the same as the load";
     if (traits->column->meaning == MW_MEANS_GRID)
         return "electrical, by its name: the grid sets it";
-    return isfinite(gain_asked_of(traits)) ? "it adds little to the conditions" : "no temperature, vibration or condition";
+    return isfinite(gain_asked_of(traits)) ? "it adds little to the conditions"
+                                           : "no temperature, vibration or condition";
 }
 
 void mw_draft_cast_roles(struct mw_draft_unit *unit, const struct mw_digest *digest)

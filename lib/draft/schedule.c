@@ -11,9 +11,31 @@
 #define RECORDS_PER_PART 8
 
 static const int64_t round_lengths[] = {
-    1, 10, 100, MW_SECOND, 2 * MW_SECOND, 5 * MW_SECOND, 10 * MW_SECOND, 15 * MW_SECOND, 30 * MW_SECOND,
-    MW_MINUTE, 2 * MW_MINUTE, 3 * MW_MINUTE, 5 * MW_MINUTE, 10 * MW_MINUTE, 15 * MW_MINUTE, 20 * MW_MINUTE, 30 * MW_MINUTE,
-    MW_HOUR, 2 * MW_HOUR, 3 * MW_HOUR, 4 * MW_HOUR, 6 * MW_HOUR, 8 * MW_HOUR, 12 * MW_HOUR, MW_DAY,
+    1,
+    10,
+    100,
+    MW_SECOND,
+    2 * MW_SECOND,
+    5 * MW_SECOND,
+    10 * MW_SECOND,
+    15 * MW_SECOND,
+    30 * MW_SECOND,
+    MW_MINUTE,
+    2 * MW_MINUTE,
+    3 * MW_MINUTE,
+    5 * MW_MINUTE,
+    10 * MW_MINUTE,
+    15 * MW_MINUTE,
+    20 * MW_MINUTE,
+    30 * MW_MINUTE,
+    MW_HOUR,
+    2 * MW_HOUR,
+    3 * MW_HOUR,
+    4 * MW_HOUR,
+    6 * MW_HOUR,
+    8 * MW_HOUR,
+    12 * MW_HOUR,
+    MW_DAY,
 };
 
 static int64_t round_down(int64_t length)

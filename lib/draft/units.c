@@ -12,7 +12,7 @@
 
 #define UNITS_BY_NUMBERS_MAX 12
 #define SHARED SIZE_MAX
-#define NUMBERED_PARTS                                                                                         \
+#define NUMBERED_PARTS \
     "phase|ph|fase|l|pad|bearing|brg|lager|blade|winding|cell|sensor|ch|channel|col|column|tag|var|spd|temp|fan|pump"
 
 struct label {
@@ -187,7 +187,8 @@ static bool split_by_numbers(struct mw_draft_plan *plan, size_t *groups)
             runner_up = i ? fmax(runner_up, fmin(shares[i], shares[best])) : 0;
             best = shares[i] > shares[best] ? i : best;
         }
-        groups[column - all->columns.items] = shares[best] > (shares[best] > 0.5 ? 1.1 : 2) * fmax(runner_up, 0.1) ? best : SHARED;
+        groups[column - all->columns.items] =
+            shares[best] > (shares[best] > 0.5 ? 1.1 : 2) * fmax(runner_up, 0.1) ? best : SHARED;
         followed |= column != loads[best] && shares[best] > fmax(0.5, 1.1 * runner_up) ? (size_t)1 << best : 0;
     }
     for (size_t i = 0; i < count; i++) {

@@ -81,7 +81,8 @@ static void put_tag(struct mw_bytes *text, const struct mw_draft_column *column)
                         isfinite(column->valid_max) ? column->valid_max : fmax(1000, ceil(10 * column->series->max)));
     size_t width = mw_text_width((const char *)text->data + start);
     mw_bytes_printf(text, "}%*s", (int)(width < COMMENT_COLUMN ? COMMENT_COLUMN - width : 1), "");
-    MW_AUTOFREE char *why = mw_format("%s%s%s", column->why, has_range ? "; a dead sensor reads " : "",
+    MW_AUTOFREE char *why = mw_format(
+        "%s%s%s", column->why, has_range ? "; a dead sensor reads " : "",
         has_range ? mw_value_text(isfinite(column->valid_max) ? column->series->max : column->series->min).text : "");
     put_comment(text, " ", why);
 }
@@ -115,8 +116,9 @@ static void put_modes(struct mw_bytes *text, const struct mw_draft_unit *unit, c
     }
     bool is_reversible = !isnan(unit->above) && !isnan(unit->below);
     const char *name = is_reversible || unit->load->meaning == MW_MEANS_POWER ? "generating" : "running";
-    mw_bytes_printf(text, "\n    # Well under the lowest usual load. The unit runs in %.0f %% of the rows%s.\n    modes:\n",
-                    100.0 * (double)unit->running_rows / (double)digest->rows, is_reversible ? ", in both directions" : "");
+    mw_bytes_printf(
+        text, "\n    # Well under the lowest usual load. The unit runs in %.0f %% of the rows%s.\n    modes:\n",
+        100.0 * (double)unit->running_rows / (double)digest->rows, is_reversible ? ", in both directions" : "");
     if (!isnan(unit->above))
         mw_bytes_printf(text, "      %s: {when: %s > %.10g}\n", name, unit->load->tag, unit->above);
     if (!isnan(unit->below))
@@ -127,12 +129,12 @@ static void put_modes(struct mw_bytes *text, const struct mw_draft_unit *unit, c
 static void put_schedule(struct mw_bytes *text, const struct mw_draft_unit *unit, const struct mw_digest *digest)
 {
     struct mw_draft_schedule schedule = mw_draft_schedule_of(unit, digest);
-    mw_bytes_printf(text,
-                    "\n    # Only the settled part of a run is scored, and a long run in parts. 19 steps in 20 are within %s.\n"
-                    "    steady: {after_start: %s, before_stop: %s, max_run: %s, max_gap: %s}\n",
-                    mw_duration_text(digest->long_step).text, duration_of(schedule.after_start).text,
-                    duration_of(schedule.before_stop).text, duration_of(schedule.max_run).text,
-                    duration_of(schedule.max_gap).text);
+    mw_bytes_printf(
+        text,
+        "\n    # Only the settled part of a run is scored, and a long run in parts. 19 steps in 20 are within %s.\n"
+        "    steady: {after_start: %s, before_stop: %s, max_run: %s, max_gap: %s}\n",
+        mw_duration_text(digest->long_step).text, duration_of(schedule.after_start).text,
+        duration_of(schedule.before_stop).text, duration_of(schedule.max_run).text, duration_of(schedule.max_gap).text);
     mw_bytes_printf(text,
                     "\n    # The start of the file's %s is taken as healthy, and the rest is scored against it.\n"
                     "    # If the unit was not healthy then, give {from: DATE, until: DATE}.\n"
@@ -142,7 +144,8 @@ static void put_schedule(struct mw_bytes *text, const struct mw_draft_unit *unit
 
 static bool plays(const struct mw_draft_column *column, enum mw_role role)
 {
-    return column->role == role || (role == MW_ROLE_CONDITION && column->role == MW_ROLE_LOAD && column->series->has_middle);
+    return column->role == role ||
+           (role == MW_ROLE_CONDITION && column->role == MW_ROLE_LOAD && column->series->has_middle);
 }
 
 static void put_list(struct mw_bytes *text, const char *lead, const struct mw_draft_unit *unit, enum mw_role role)
@@ -170,7 +173,8 @@ static void put_benchmark(struct mw_bytes *text, const struct mw_draft_unit *uni
         has_channel |= column->role == MW_ROLE_CHANNEL;
     const char *off = has_channel ? "" : "# ";
     if (!has_channel)
-        put_comment(text, "\n    ", "No column looks like a temperature or vibration. To have runs scored, name the channels:");
+        put_comment(text, "\n    ",
+                    "No column looks like a temperature or vibration. To have runs scored, name the channels:");
     mw_bytes_printf(text, "%s    %sbenchmarks:\n    %s", has_channel ? "\n" : "", off, off);
     put_list(text, "  - conditions: ", unit, MW_ROLE_CONDITION);
     mw_bytes_printf(text, "    %s", off);
@@ -201,8 +205,9 @@ static void put_preamble(struct mw_bytes *text, const struct mw_digest *digest, 
                          const struct mw_draft_request *request)
 {
     MW_SCOPED(mw_bytes) lines = { 0 };
-    mw_bytes_printf(&lines, "Drafted by `millwatch init`. Save it as station.yaml, then:\n"
-                            "  millwatch -c station.yaml replay %s\n  millwatch -c station.yaml status\n",
+    mw_bytes_printf(&lines,
+                    "Drafted by `millwatch init`. Save it as station.yaml, then:\n"
+                    "  millwatch -c station.yaml replay %s\n  millwatch -c station.yaml status\n",
                     request->replay_arguments);
     mw_bytes_printf(&lines, "The export has %zu rows from %s to %s:\n", digest->file_rows,
                     mw_date_text(digest->first).text, mw_date_text(digest->last).text);
