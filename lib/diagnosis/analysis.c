@@ -14,6 +14,12 @@
 #define LONG_RECORD_SAMPLES 400000
 #define LONG_RECORD_DIVISION 6
 #define MOST_BANDS (4 * FINEST_DIVISION)
+/* With no key phase, a speed that wanders smears the lines of a record of many turns. If it shows no bearing fault,
+ * a short piece from its middle gets a second look. */
+#define MANY_TURNS 200
+#define PIECE_TURNS 64
+/* A line that was steady all along stands lower than this in the piece, against its height in the whole. */
+#define SMEARED_FROM 0.75
 /* Shaft and gear lines crowd the lowest part of a spectrum. */
 #define WIDE_BAND_FROM 0.0625
 #define ENVELOPE_TOP_HZ 1000
@@ -187,6 +193,31 @@ static void judge_envelopes(struct work *work, const struct mw_waveform *wavefor
     mw_demodulator_envelope(work->demodulator, band_to_show(work), work->envelope_top_hz, &work->analysis->envelope);
 }
 
+static void judge_piece(const struct mw_waveform *waveform, const struct mw_analysis_settings *settings,
+                        struct mw_analysis *analysis)
+{
+    double samples_per_turn = waveform->rate_hz / analysis->shaft_hz;
+    size_t count = (size_t)fmin(PIECE_TURNS * samples_per_turn, (double)waveform->count);
+    if ((double)waveform->count < MANY_TURNS * samples_per_turn || count < MW_WAVEFORM_MIN_SAMPLES)
+        return;
+    for (enum mw_fault fault = MW_FAULT_OUTER_RACE; fault <= MW_FAULT_CAGE; fault++)
+        if (analysis->signatures[fault].confidence >= MW_FINDING_FROM)
+            return;
+
+    struct mw_waveform piece = { waveform->samples + (waveform->count - count) / 2, count, waveform->rate_hz };
+    struct mw_error silent;
+    if (!mw_waveform_check(&piece, &silent))
+        return;
+    MW_SCOPED(mw_analysis) second = mw_analyse(&piece, settings);
+    for (enum mw_fault fault = MW_FAULT_OUTER_RACE; fault <= MW_FAULT_CAGE; fault++) {
+        struct mw_signature *whole = &analysis->signatures[fault], *part = &second.signatures[fault];
+        part->level = whole->level;
+        if (part->confidence >= MW_FINDING_FROM &&
+            (whole->line_count == 0 || mw_line_height(part->lines) >= SMEARED_FROM * mw_line_height(whole->lines)))
+            *whole = *part;
+    }
+}
+
 struct mw_analysis mw_analyse(const struct mw_waveform *waveform, const struct mw_analysis_settings *settings)
 {
     struct mw_analysis analysis = {
@@ -210,6 +241,8 @@ struct mw_analysis mw_analyse(const struct mw_waveform *waveform, const struct m
     judge_spectrum(&work, is_tracked);
     judge_envelopes(&work, steady);
     analysis.shaft_hz = work.shaft.hz;
+    if (!is_tracked && mw_bearing_top_hz(&work.machine) > 0)
+        judge_piece(waveform, settings, &analysis);
     return analysis;
 }
 

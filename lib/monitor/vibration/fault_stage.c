@@ -79,8 +79,8 @@ static void report_point(const struct mw_point_state *state, const struct mw_sus
     if (worst)
         mw_suspicion_describe(worst, state->point->name, state->point->unit, &report);
     else
-        mw_alarm_report_say(&report, "%s no longer shows %s", state->point->name,
-                            before->name[0] ? before->name : "a fault");
+        mw_alarm_report_say(&report, "%s: %s is no longer seen", state->point->name,
+                            before->name[0] ? before->name : "the fault");
     MW_PUSH(outcome->reports, report);
 }
 

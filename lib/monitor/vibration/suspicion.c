@@ -67,8 +67,7 @@ void mw_suspicion_describe(const struct mw_suspicion *suspicion, const char *poi
                            struct mw_alarm_report *report)
 {
     MW_SCOPED(mw_bytes) text = { 0 };
-    mw_bytes_printf(&text, "%s shows %s%s again and again since %s", point, suspicion->name,
-                    strstr(suspicion->name, "fault") ? "" : " fault signs",
+    mw_bytes_printf(&text, "%s: %s seen again and again since %s", point, suspicion->name,
                     mw_time_text(mw_time_floor(suspicion->since, MW_SECOND)).text);
     if (suspicion->severity == MW_SEVERITY_WARNING)
         mw_bytes_printf(&text, ", growing from %s to", mw_quantity_text(suspicion->first_level, unit).text);
