@@ -66,9 +66,9 @@ class Device:
     def asked(self, **fields):
         return [request for request in list(self.requests) if fields.items() <= request._asdict().items()]
 
-    def wait_for_more(self, count, **fields):
-        target = len(self.asked(**fields)) + count
-        wait_for(lambda: len(self.asked(**fields)) >= target, what=f"{count} requests with {fields}")
+    def wait_for_more(self, more, **fields):
+        target = len(self.asked(**fields)) + more
+        wait_for(lambda: len(self.asked(**fields)) >= target, what=f"{more} requests with {fields}")
 
     def reply_to(self, request):
         if code := self.refusal(request):

@@ -1,0 +1,186 @@
+"""Waveforms through spool, stream, Modbus and ALSA into the daemon. Each is a sine, known by its RMS."""
+import io
+import math
+import socket
+import struct
+import sys
+import wave
+
+import pytest
+
+from support.acquisition import modbus_station, recorded, station_of
+from support.broker import is_listening
+from support.daemon import Daemon
+from support.modbus_device import Device
+from support.programs import ROOT, free_port, run, wait_for
+
+RATE = 8000
+SENDER = ROOT / "docs/examples/send_waveform.py"
+
+
+def sine(rms, count=2000):
+    return [round(rms * math.sqrt(2) * math.sin(2 * math.pi * i / 40)) for i in range(count)]
+
+
+def interleaved(*inputs):
+    return [sample for instant in zip(*inputs) for sample in instant]
+
+
+def wav(*inputs):
+    samples, out = interleaved(*inputs), io.BytesIO()
+    with wave.open(out, "wb") as sound:
+        sound.setparams((len(inputs), 2, RATE, 0, "NONE", ""))
+        sound.writeframes(struct.pack(f"<{len(samples)}h", *samples))
+    return out.getvalue()
+
+
+def levels(station, point="de"):
+    return [round(rms, -1) for rms in recorded(station).get(f"{point}.rms", [])]
+
+
+def spool_name(hour, point="de"):
+    return f"u1.{point}.20240131T{hour:02}0000Z.wav"
+
+
+@pytest.fixture
+def drop(tmp_path):
+    (tmp_path / "drop").mkdir()
+    return tmp_path / "drop"
+
+
+def spool_station(drop, keys="settle: 50ms"):
+    return station_of(drop.parent, f"type: spool, folder: drop, {keys}", points={"de": "scale: 32768"})
+
+
+def test_spool_takes_each_file_once_and_in_order_also_across_restarts(drop):
+    for hour in 3, 1, 2:
+        (drop / spool_name(hour)).write_bytes(wav(sine(100 * hour)))
+    station = spool_station(drop)
+    with Daemon(station):
+        wait_for(lambda: len(list(drop.glob("done/*"))) == 3)
+    (drop / spool_name(3)).write_bytes(wav(sine(900)))
+    with Daemon(station):
+        (drop / ".partial").write_bytes(wav(sine(400)))
+        (drop / ".partial").rename(drop / spool_name(4))
+        wait_for(lambda: not list(drop.glob("*.wav")))
+    assert levels(station) == [100, 200, 300, 400]
+    assert len(list(drop.glob("done/*"))) == 5
+
+
+def test_spool_waits_for_a_writer_however_long_it_pauses(drop):
+    whole = wav(sine(100) + sine(700))
+    with Daemon(station := spool_station(drop, "settle: 10ms, keep: 0s")):
+        with (drop / spool_name(1)).open("wb", buffering=0) as slow:
+            # A file that is valid as it stands, but is not yet what it will be.
+            slow.write(wav(sine(100)))
+            for hour in 2, 3:
+                (drop / spool_name(hour)).write_bytes(wav(sine(100 * hour)))
+                wait_for(lambda: not (drop / spool_name(hour)).exists())
+            slow.seek(0)
+            slow.write(whole)
+        wait_for(lambda: not list(drop.iterdir()))
+    assert levels(station) == [500, 200, 300]
+
+
+def test_spool_lets_a_file_that_is_appended_to_in_pieces_grow(drop):
+    whole = wav(sine(100))
+    (drop / spool_name(1)).write_bytes(whole[:2000])
+    (drop / spool_name(2)).write_bytes(wav(sine(200)))
+    with Daemon(station := spool_station(drop, "settle: 600ms")):
+        wait_for(lambda: not (drop / spool_name(2)).exists())
+        with (drop / spool_name(1)).open("ab") as rest:
+            rest.write(whole[2000:])
+        wait_for(lambda: not (drop / spool_name(1)).exists())
+    assert levels(station) == [100, 200]
+
+
+def test_spool_sets_bad_files_aside_and_says_why(drop):
+    bad = {spool_name(1): (wav(sine(100))[:1000], "truncated"), spool_name(2): (wav([0] * 500), "silent"),
+           spool_name(3, "nde"): (wav(sine(100)), "no point u1.nde"), "take 7.wav": (wav(sine(100)), "its name")}
+    for name, (content, _) in bad.items():
+        (drop / name).write_bytes(content)
+    (drop / "notes.txt").write_text("not a waveform")
+    (drop / spool_name(4)).write_bytes(wav(sine(400)))
+    with Daemon(station := spool_station(drop)) as daemon:
+        wait_for(lambda: not list(drop.glob("*.wav")))
+    for name, (content, cause) in bad.items():
+        assert (drop / "rejected" / name).read_bytes() == content
+        assert cause in (drop / "rejected" / f"{name}.txt").read_text()
+        assert f"{name} is set aside" in daemon.log()
+    assert levels(station) == [400]
+    assert (drop / "notes.txt").exists()
+
+
+def frame(name, hour, *inputs):
+    samples = interleaved(*inputs)
+    time = (474000 + hour) * 3600_000
+    header = struct.pack(">4sBBHqdI", b"MWS1", 2, len(inputs), len(name), time, RATE, len(inputs[0]))
+    return header + name + struct.pack(f">{len(samples)}f", *samples)
+
+
+def test_stream_answers_each_frame_and_outlasts_bad_senders(tmp_path):
+    port = free_port()
+    station = station_of(tmp_path, f"type: stream, listen: '127.0.0.1:{port}'", points={"de": "channel: 2"})
+    (tmp_path / "take.wav").write_bytes(wav(sine(50), sine(300)))
+
+    def answers(data):
+        with socket.create_connection(("127.0.0.1", port), timeout=60) as connection:
+            connection.sendall(data)
+            connection.shutdown(socket.SHUT_WR)
+            return connection.makefile().read().splitlines()
+
+    with Daemon(station), socket.socket() as stalled:
+        wait_for(lambda: is_listening(port))
+        stalled.connect(("127.0.0.1", port))
+        stalled.sendall(frame(b"u1.de", 0, sine(900), sine(900))[:100])
+        good = frame(b"u1.de", 1, sine(50), sine(100))
+        assert "must start with MWS1" in answers(b"x" * 28)[0]
+        assert "32 MiB" in answers(good[:24] + b"\xff" * 4)[0]
+        assert "ended within a frame" in answers(good[:-1])[0]
+        replies = answers(good + frame(b"u1.x\n", 2, sine(900)) + frame(b"u1.de", 2, sine(900)) +
+                          frame(b"u1.de", 2, sine(50), [math.nan] * 2000) + frame(b"u1.de", 3, sine(50), sine(200)))
+        assert [reply.split(":")[0] for reply in replies] == ["ok", "error", "error", "error", "ok"]
+        run(sys.executable, SENDER, f"127.0.0.1:{port}", "u1.de", tmp_path / "take.wav")
+    assert levels(station) == [100, 200, 300]
+
+
+@pytest.mark.parametrize("keys", ["sequence: {address: 0}", "every: 100ms"])
+def test_a_modbus_waveform_that_is_replaced_while_it_is_read_is_dropped(tmp_path, keys):
+    def words(request):
+        capture = 1 if len(device.requests) < 4 else 2
+        registers = [capture] + [sample % 65536 for sample in sine(100 * capture, 600)]
+        return registers[request.address:request.address + request.count]
+
+    with Device() as device:
+        device.words = words
+        station = modbus_station(tmp_path, device, None, points={"de": f"address: 1, samples: 600, rate: 1000, {keys}"})
+        with Daemon(station) as daemon:
+            device.wait_for_more(30)
+            wait_for(lambda: levels(station))
+    assert "replaced it while it was being read" in daemon.log()
+    assert levels(station) == [200]
+
+
+@pytest.mark.parametrize("kind, width", [("int16", 2), ("int24", 3), ("auto", 4)])
+def test_alsa_records_each_point_from_its_input(tmp_path, kind, width):
+    warm_up = [30000] * (2 * RATE // 10)
+    samples = warm_up + interleaved(sine(100), sine(300))
+    (tmp_path / "card.raw").write_bytes(b"".join(
+        (sample << 8 * (width - 2)).to_bytes(width, "little", signed=True) for sample in samples))
+    (tmp_path / "alsa.conf").write_text(
+        f'pcm.card {{ type file; slave.pcm {{ type null }}; file "/dev/null"; infile "{tmp_path}/card.raw" }}\n')
+    station = station_of(tmp_path, f"type: alsa, device: card, rate: {RATE}, format: {kind}, warm_up: 100ms", points={
+        "de": "length: 250ms, scale: 32768", "nde": "length: 200ms, scale: 32768, channel: 2"})
+    with Daemon(station, env={"ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf")}):
+        wait_for(lambda: levels(station, "nde"))
+    assert (levels(station), levels(station, "nde")) == ([100], [300])
+
+
+@pytest.mark.parametrize("source, cause", [
+    ("type: alsa, device: no-such-card", "cannot open it"),
+    ("type: spool, folder: gone", "cannot read the folder"),
+])
+def test_a_missing_card_or_folder_is_the_sources_trouble(tmp_path, source, cause):
+    with Daemon(station_of(tmp_path, source, points={"de": ""})) as daemon:
+        daemon.wait_for_log("source dev is unreachable")
+    assert cause in daemon.log()
