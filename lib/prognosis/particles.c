@@ -12,6 +12,7 @@
 #define BENDS 8
 #define PROPORTIONAL_SHARE 0.44
 #define WANDERING_SHARE 0.15
+#define RESAMPLED_BELOW 0.2
 #define JITTER 0.1
 /* Roughness is never under 1, so white noise gives about this. */
 #define WHITE_ROUGHNESS 1.15
@@ -24,6 +25,8 @@
 /* Even smooth wear gains up to this much, this often. */
 #define SURPRISE 2
 #define SURPRISE_SHARE 0.08
+/* Curvature seen in a rise is trusted in full for this many times that rise. */
+#define TRUSTED_RISES 8
 #define LEAST_PACE 0.8
 #define ONSET_DOUBT 0.03
 
@@ -39,7 +42,7 @@ struct swarm {
     const struct mw_onset *onset;
     struct particle particles[PARTICLES];
     double weights[PARTICLES]; /* sum to 1 */
-    double quickening; /* e-folds */
+    double quickening;         /* e-folds */
     struct mw_random random;
 };
 
@@ -100,10 +103,10 @@ static bool seed(struct swarm *swarm, double bend, size_t from, size_t until)
 
 static void seed_all(struct swarm *swarm)
 {
-    const double bends[BENDS] = { 0, 0, 0.9, 1.5, 2.2, 3.2, 4.5, fmax(swarm->onset->curve.bend, 0) };
+    const double bends[BENDS] = { 0, 0.3, 0.9, 1.5, 2.2, 3.2, 4.5, fmax(swarm->onset->curve.bend, 0) };
     size_t taken = (size_t)(PROPORTIONAL_SHARE * PARTICLES);
     if (!seed(swarm, MW_BEND_PROPORTIONAL, 0, taken))
-        taken = 0;
+        (void)seed(swarm, 0, 0, taken);
     for (size_t i = 0, left = PARTICLES - taken; i < BENDS; i++)
         (void)seed(swarm, bends[i], taken + left * i / BENDS, taken + left * (i + 1) / BENDS);
     for (size_t i = 0; i < PARTICLES; i++)
@@ -124,37 +127,47 @@ static void advance(struct particle *particle, double from, double until, double
     mw_unscented_advance(state, elapsed);
 }
 
+/* Returns the effective number of particles, 1 / Σw². */
+static double normalise(double *weights)
+{
+    double total = mw_mean(weights, PARTICLES) * PARTICLES, squares = 0;
+    for (size_t i = 0; i < PARTICLES; i++) {
+        weights[i] /= total;
+        squares += weights[i] * weights[i];
+    }
+    return 1 / squares;
+}
+
+/* By the roots of the weights, the rest of which is kept: a law that is out of favour may yet prove right. */
 static void resample(struct swarm *swarm)
 {
     size_t picks[PARTICLES];
-    pick_by_weight(swarm->weights, PARTICLES, picks, PARTICLES, &swarm->random);
+    double roots[PARTICLES];
+    for (size_t i = 0; i < PARTICLES; i++)
+        roots[i] = sqrt(swarm->weights[i]);
+    pick_by_weight(roots, PARTICLES, picks, PARTICLES, &swarm->random);
     MW_AUTOFREE struct particle *old = mw_copy(swarm->particles, PARTICLES, sizeof(*old));
     for (size_t i = 0; i < PARTICLES; i++) {
         swarm->particles[i] = old[picks[i]];
         swarm->particles[i].state.growth *= mw_random_uniform(&swarm->random, 1 - JITTER, 1 + JITTER);
         swarm->particles[i].wander *= mw_random_uniform(&swarm->random, 1 - JITTER, 1 + JITTER);
-        swarm->weights[i] = 1.0 / PARTICLES;
+        swarm->weights[i] = roots[picks[i]];
     }
+    (void)normalise(swarm->weights);
 }
 
 static void take_in(struct swarm *swarm, const struct mw_bin *bin, double since)
 {
-    double likelihoods[PARTICLES], best = -INFINITY, total = 0, squares = 0;
+    double likelihoods[PARTICLES], best = -INFINITY;
     double variance = bin->variance * swarm->onset->roughness / WHITE_ROUGHNESS;
     for (size_t i = 0; i < PARTICLES; i++) {
         advance(&swarm->particles[i], since, bin->time, swarm->onset->bins.end);
         likelihoods[i] = mw_unscented_measure(&swarm->particles[i].state, bin->value, variance);
         best = MW_MAX(best, likelihoods[i]);
     }
-    for (size_t i = 0; i < PARTICLES; i++) {
+    for (size_t i = 0; i < PARTICLES; i++)
         swarm->weights[i] *= exp(likelihoods[i] - best) + 1e-30;
-        total += swarm->weights[i];
-    }
-    for (size_t i = 0; i < PARTICLES; i++) {
-        swarm->weights[i] /= total;
-        squares += swarm->weights[i] * swarm->weights[i];
-    }
-    if (1 / squares < 0.5 * PARTICLES)
+    if (normalise(swarm->weights) < RESAMPLED_BELOW * PARTICLES)
         resample(swarm);
 }
 
@@ -189,12 +202,14 @@ static double draw_life(struct swarm *swarm, const struct particle *particle, do
     /* Wear does not heal: after a lull it goes on at nearly its mean pace so far. */
     double age = swarm->onset->bins.end - particle->onset;
     state.slope = fmax(state.slope, LEAST_PACE * (state.level - particle->healthy_level) / age);
-    double growth = mw_unscented_growth(&state), life = time_to_cover(threshold - state.level, state.slope, growth);
+    double reach = TRUSTED_RISES * swarm->onset->curve.rise / fmax(threshold - state.level, 1e-300);
+    double trust = fmin(reach * reach, 1), growth = mw_unscented_growth(&state) * (state.proportional ? 1 : trust);
+    double life = time_to_cover(threshold - state.level, state.slope, growth);
     double stray = fmin(particle->wander * sqrt(fmin(life / age, 3) / 3), 1);
     state.slope *= exp(stray * mw_random_normal(random));
 
     double chance = 1 - mw_random_uniform(random, 0, 1);
-    growth += fmax(log(QUICKENING_SHARE / chance), 0) * swarm->quickening / age;
+    growth += fmax(log(QUICKENING_SHARE / chance), 0) * trust * swarm->quickening / age;
     growth += fmax(1 - chance / SURPRISE_SHARE, 0) * SURPRISE / age;
     return time_to_cover(threshold - state.level, state.slope, growth);
 }

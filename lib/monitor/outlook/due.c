@@ -7,8 +7,8 @@
 #define AGREEING_TO_START 2
 #define DISSENTING_TO_END 3
 /* How much of a new estimate is taken: more when it is earlier, for late is the dangerous side. */
-#define TRUST_EARLIER 0.7
-#define TRUST_LATER 0.3
+#define TRUST_EARLIER 0.55
+#define TRUST_LATER 0.4
 #define LONGEST_WAIT (4 * MW_DAY)
 #define ESTIMATES_IN_WHAT_IS_LEFT 12
 #define ESTIMATES_IN_THE_SERIES 30

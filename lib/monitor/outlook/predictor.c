@@ -11,10 +11,12 @@
 #define KEPT_EVERY_WITHOUT_TREND 30
 #define KEPT_FOR (3 * 365 * MW_DAY)
 #define LEAST_POINTS_TO_KEEP 30
-#define RETRAINED_AFTER 60
+#define RETRAINED_AFTER 120
+/* The PDI is forecast after every run unless all is well: then only after this many. */
+#define QUIET_PDI_EVERY 5
 /* A limit applies to every sample, so it is first passed in a run at a hard duty. */
-#define HARD_DUTY 0.9
-/* A date raises alarms only once this much of the way to a `life` threshold is behind. */
+#define HARD_DUTY 0.97
+/* A date raises alarms only once this much of the way to the threshold is behind. */
 #define LEAST_WAY_GONE 0.1
 
 static struct mw_prediction prediction_on(const struct mw_unit *unit, const struct mw_course *course)
@@ -38,11 +40,20 @@ static void note_crossing(struct mw_course *course, int64_t time, struct mw_cour
     news->crossed_at = time;
 }
 
+static double healthy_peak(const struct mw_course_state *state, double fraction)
+{
+    double peaks[MW_COURSE_PEAKS] = { 0 };
+    size_t count = MW_MIN(state->peak_count, MW_COURSE_PEAKS);
+    for (size_t i = 0; i < count; i++)
+        peaks[i] = state->healthy_peaks[i];
+    return mw_quantile(peaks, count, fraction);
+}
+
 static void follow_peaks(struct mw_course *course, const struct mw_frame *steady, double limit,
                          struct mw_course_news *news)
 {
     struct mw_course_state *state = &course->state;
-    double peak = -INFINITY, peaks[MW_COURSE_PEAKS] = { 0 };
+    double peak = -INFINITY;
     for (size_t row = 0; row < steady->rows; row++) {
         double value = mw_frame_row(steady, row)[course->tag];
         peak = value > peak ? value : peak;
@@ -51,10 +62,19 @@ static void follow_peaks(struct mw_course *course, const struct mw_frame *steady
     }
     if (isfinite(peak))
         state->healthy_peaks[state->peak_count++ % MW_COURSE_PEAKS] = (float)(peak - last_value(course));
-    size_t count = MW_MIN(state->peak_count, MW_COURSE_PEAKS);
-    for (size_t i = 0; i < count; i++)
-        peaks[i] = state->healthy_peaks[i];
-    state->offset = mw_quantile(peaks, count, HARD_DUTY);
+    state->offset = healthy_peak(state, HARD_DUTY);
+}
+
+/* A hard run may come sooner or later than the level says: allow for the time that the rise takes to span the
+ * scatter of the peaks. */
+static void allow_for_duty(const struct mw_course_state *state, double threshold, struct mw_life *life)
+{
+    double scatter = state->offset - healthy_peak(state, 0.5);
+    double days = life->left * fmin(scatter / (threshold - life->level), 10);
+    if (days > 0) {
+        life->low = fmin(life->low, fmax(life->left - days / 2, life->left / 10));
+        life->high = life->left + hypot(life->high - life->left, days);
+    }
 }
 
 static void estimate(struct mw_course *course, double threshold)
@@ -67,7 +87,10 @@ static void estimate(struct mw_course *course, double threshold)
     if (!mw_due_is_stale(&state->due, last, gap, last - points->times[0]))
         return;
     MW_SCOPED(mw_timeline) timeline = mw_timeline_of(points, MW_PACE_OPERATION);
-    mw_due_update(&state->due, mw_life_estimate(timeline.series, threshold), last, gap);
+    struct mw_life life = mw_life_estimate(timeline.series, threshold);
+    if (course->kind == MW_COURSE_RESIDUAL)
+        allow_for_duty(state, threshold, &life);
+    mw_due_update(&state->due, life, last, gap);
 }
 
 static void keep_due_date(const struct mw_unit *unit, struct mw_course *course, const struct mw_life *life,
@@ -121,7 +144,8 @@ void mw_predict_due_date(const struct mw_unit *unit, struct mw_course *course, c
     if (is_life && life.state == MW_LIFE_REACHED)
         note_crossing(course, course->points.times[course->points.rows - 1], news);
 
-    bool barely_begun = is_life && life.level - life.onset_level < LEAST_WAY_GONE * (threshold - life.onset_level);
+    double way = threshold - state->offset - life.onset_level;
+    bool barely_begun = life.level - life.onset_level < LEAST_WAY_GONE * way;
     if (life.state != MW_LIFE_NO_TREND && !barely_begun)
         give_verdict(course, &life, threshold, &step->verdicts[course->tag]);
 }
@@ -147,7 +171,9 @@ bool mw_predict_runs_ahead(const struct mw_stage_env *env, struct mw_course *cou
     news->settles_forecasts = state->points % KEPT_EVERY == 0;
     bool to_keep = state->points >= LEAST_POINTS_TO_KEEP &&
                    state->points % (has_trend ? KEPT_EVERY : KEPT_EVERY_WITHOUT_TREND) == 0;
-    if (!to_keep && course->kind != MW_COURSE_PDI)
+    bool to_show =
+        course->kind == MW_COURSE_PDI && (has_trend || last_value(course) > 0 || state->points % QUIET_PDI_EVERY == 0);
+    if (!to_keep && !to_show)
         return true;
     if (to_keep && has_trend && (state->trained_at == 0 || state->points >= state->trained_at + RETRAINED_AFTER)) {
         news->network = mw_network_train(course, MW_FORECAST_DEFAULT_HORIZON);
