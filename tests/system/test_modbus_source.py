@@ -31,16 +31,16 @@ def truth(*addresses, unit=1):
     ("rtu-over-tcp", [0, 1, 10, 11, 20, 21]),
 ])
 def test_a_late_reply_is_never_taken_for_another(tmp_path, transport, addresses):
-    delays = {5: 0.09, 15: 0.15, 25: 0.27}
+    delays = {2: 0.09, 5: 0.15, 8: 0.27}
 
     def deliver(request, frame):
-        time.sleep(delays.get(len(device.requests), 0))
+        time.sleep(delays.get(len(device.asked(address=10)), 0) if request.address == 10 else 0.002)
         return frame
 
     with Device(transport) as device:
         device.deliver = deliver
         with Daemon(station := modbus_station(tmp_path, device, tags_at(*addresses), "timeout: 60ms")):
-            device.wait_for_more(40)
+            device.wait_for_more(11, address=10)
     assert distinct(station) == truth(*addresses)
 
 
