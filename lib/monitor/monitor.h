@@ -52,6 +52,8 @@ double mw_monitor_latest(const struct mw_monitor *monitor, size_t unit, size_t t
 /* For what only the caller sees: `source` and `system` alarms. Report changes, since each costs a commit. */
 void mw_monitor_report(struct mw_monitor *monitor, const struct mw_alarm_report *report);
 
+/* Live: raises station/system/clock for a step of the computer's clock. It clears by itself. */
+void mw_monitor_clock_stepped(struct mw_monitor *monitor, struct mw_clock now, const char *message);
 /* Live: call several times a second, after feeding what waits. It closes records and runs that silence has ended,
  * lets delays and shelving run out, and commits when that is due: at once for an alarm. Returns true if there
  * may be new events or work for the assessors. While the database cannot be written it keeps what it can in

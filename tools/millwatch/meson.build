@@ -5,3 +5,9 @@ millwatch = executable(
   dependencies: [millwatch_lib, modbus_map, mqtt_broker, get_variable('millwatch_web', [])],
   install: true,
 )
+
+completions = get_option('datadir') / 'bash-completion/completions'
+install_data('completion.bash', rename: 'millwatch', install_dir: completions)
+foreach program : ['millwatchd', 'millwatch-sim']
+  install_symlink(program, pointing_to: 'millwatch', install_dir: completions)
+endforeach
