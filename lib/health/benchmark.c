@@ -9,6 +9,9 @@ enum {
 
 /* Each deviation of novelty adds this share of a bound's distance, in quadrature. */
 static const double DOUBT = 1.0;
+/* The allowance for wander, in those of the baseline, and the time in which it builds up. */
+static const double WANDERS = 3.5;
+static const int64_t WANDERING_TIME = 45 * MW_DAY;
 /* A condition further out than this, in deviations, tells nothing more. */
 static const double FARTHEST = 100;
 
@@ -22,6 +25,7 @@ struct mw_benchmark *mw_benchmark_allocate(size_t conditions, size_t channels)
         .width = width,
         .conditions = MW_NEW(struct mw_condition_facts, conditions),
         .seen = MW_NEW(struct mw_feature_range, width),
+        .familiar = MW_NEW(struct mw_feature_range, channels * conditions),
         .channels = MW_NEW(struct mw_channel_model, channels),
         .lines = MW_NEW(double, channels *MW_MEMBERS *(width + 1)),
     };
@@ -34,6 +38,7 @@ void mw_benchmark_free(struct mw_benchmark *benchmark)
         return;
     free(benchmark->conditions);
     free(benchmark->seen);
+    free(benchmark->familiar);
     free(benchmark->channels);
     free(benchmark->lines);
     mw_remainder_free(benchmark->remainder);
@@ -154,9 +159,20 @@ static void work_release(struct work *work)
     free(work->lines);
 }
 
-static struct mw_band band_of(const struct mw_benchmark *benchmark, const struct work *work, size_t row, size_t channel,
-                              double widening)
+static double widening_of(const struct mw_benchmark *benchmark, const float *standard, size_t channel)
 {
+    const struct mw_feature_range *familiar = benchmark->familiar + channel * benchmark->condition_count;
+    float square = 0;
+    for (size_t j = 0; j < benchmark->condition_count; j++) {
+        float value = standard[j * MW_FEATURES], beyond = value - MW_CLAMP(value, familiar[j].low, familiar[j].high);
+        square += beyond * beyond;
+    }
+    return sqrt(1 + DOUBT * DOUBT * square);
+}
+
+static struct mw_band band_of(const struct mw_benchmark *benchmark, const struct work *work, size_t row, size_t channel)
+{
+    double widening = widening_of(benchmark, work->standard + row * benchmark->width, channel);
     const struct mw_channel_model *model = &benchmark->channels[channel];
     double low = 0, middle = 0, high = 0, unit = model->unit / (double)work->members;
     for (size_t m = 0; m < work->members; m++) {
@@ -186,11 +202,9 @@ static void predict_batch(const struct mw_benchmark *benchmark, const struct wor
         mw_remainder_predict(benchmark->remainder, work->first_member + m, work->clamped, count,
                              work->quantiles + m * BATCH * channels * MW_QRNN_QUANTILES);
     for (size_t row = 0; row < count; row++) {
-        double doubt = DOUBT * mw_benchmark_novelty(benchmark, inputs + row * width),
-               widening = sqrt(1 + doubt * doubt);
         for (size_t c = 0; c < channels; c++)
             bands[row * channels + c] = is_complete[row] && mw_benchmark_has_learnt(benchmark, c)
-                                            ? band_of(benchmark, work, row, c, widening)
+                                            ? band_of(benchmark, work, row, c)
                                             : (struct mw_band){ NAN, NAN, NAN };
     }
 }
@@ -219,5 +233,19 @@ void mw_benchmark_predict_blind(const struct mw_benchmark *benchmark, const stru
             until++;
         predict_by(benchmark, member, 1, mw_samples_inputs(samples, from), until - from,
                    bands + from * benchmark->channel_count);
+    }
+}
+
+void mw_benchmark_allow_for_wander(const struct mw_benchmark *benchmark, int64_t learnt_until,
+                                   const struct mw_samples *samples, struct mw_band *bands)
+{
+    for (size_t row = 0; row < samples->count; row++) {
+        double share = (double)MW_CLAMP(samples->times[row] - learnt_until, 0, WANDERING_TIME) / (double)WANDERING_TIME;
+        for (size_t c = 0; c < samples->channels; c++, bands++) {
+            double wander = WANDERS * benchmark->channels[c].facts.wander, added = share * wander * wander;
+            double below = bands->median - bands->lower, above = bands->upper - bands->median;
+            bands->lower = (float)(bands->median - sqrt(below * below + added));
+            bands->upper = (float)(bands->median + sqrt(above * above + added));
+        }
     }
 }

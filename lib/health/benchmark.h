@@ -44,6 +44,7 @@ struct mw_channel_facts {
     size_t samples;
     struct mw_channel_range range;
     double noise;                /* the robust deviation of a record from its blind median */
+    double wander;               /* the RMS of the blind errors over stretches of about a week */
     struct mw_accuracy accuracy; /* on the blind thirds, with bounds calibrated on other records */
 };
 
@@ -75,6 +76,11 @@ void mw_benchmark_predict(const struct mw_benchmark *benchmark, const float *inp
 /* The same for samples from the time that it learnt from, each by the member that did not see that time. */
 void mw_benchmark_predict_blind(const struct mw_benchmark *benchmark, const struct mw_samples *samples,
                                 struct mw_band *bands);
+
+/* Widens the bands of samples that come after `learnt_until`. A baseline is too short to show how far a healthy machine
+ * wanders in months, so the bounds allow for several times what it did show. */
+void mw_benchmark_allow_for_wander(const struct mw_benchmark *benchmark, int64_t learnt_until,
+                                   const struct mw_samples *samples, struct mw_band *bands);
 
 void mw_benchmark_encode(const struct mw_benchmark *benchmark, struct mw_bytes *out);
 /* NULL, with the reader failed, unless it is sound and of that shape. */

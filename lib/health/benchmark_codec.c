@@ -7,11 +7,20 @@ static void code_channel(const struct mw_codec *codec, struct mw_channel_model *
     struct mw_channel_range *range = &model->facts.range;
     struct mw_accuracy *accuracy = &model->facts.accuracy;
     mw_codec_count(codec, &model->facts.samples, SIZE_MAX);
-    MW_CODEC_NUMBERS(codec, &range->min, &range->p05, &range->p95, &range->max, &model->facts.noise);
+    MW_CODEC_NUMBERS(codec, &range->min, &range->p05, &range->p95, &range->max, &model->facts.noise,
+                     &model->facts.wander);
     MW_CODEC_NUMBERS(codec, &accuracy->picp, &accuracy->pinaw, &accuracy->mae, &accuracy->rmse, &accuracy->mape,
                      &accuracy->r);
     MW_CODEC_NUMBERS(codec, &model->unit, &model->calibration.trust, &model->calibration.lower_gain,
                      &model->calibration.upper_gain);
+}
+
+static void code_ranges(const struct mw_codec *codec, struct mw_feature_range *ranges, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        mw_codec_floats(codec, &ranges[k].low, 1);
+        mw_codec_floats(codec, &ranges[k].high, 1);
+    }
 }
 
 static void code_benchmark(const struct mw_codec *codec, struct mw_benchmark *benchmark)
@@ -21,10 +30,8 @@ static void code_benchmark(const struct mw_codec *codec, struct mw_benchmark *be
         mw_codec_flag(codec, &facts->is_used);
         MW_CODEC_NUMBERS(codec, &facts->mean, &facts->scale, &facts->p02, &facts->p98);
     }
-    for (size_t k = 0; k < benchmark->width; k++) {
-        mw_codec_floats(codec, &benchmark->seen[k].low, 1);
-        mw_codec_floats(codec, &benchmark->seen[k].high, 1);
-    }
+    code_ranges(codec, benchmark->seen, benchmark->width);
+    code_ranges(codec, benchmark->familiar, benchmark->channel_count * benchmark->condition_count);
     for (size_t c = 0; c < benchmark->channel_count; c++)
         code_channel(codec, &benchmark->channels[c]);
     mw_codec_doubles(codec, benchmark->lines, benchmark->channel_count * MW_MEMBERS * (benchmark->width + 1));

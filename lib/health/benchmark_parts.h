@@ -21,7 +21,8 @@ struct mw_benchmark {
     size_t condition_count, channel_count;
     size_t width; /* of a row of inputs */
     struct mw_condition_facts *conditions;
-    struct mw_feature_range *seen; /* [width] */
+    struct mw_feature_range *seen;     /* [width] */
+    struct mw_feature_range *familiar; /* [channels][conditions]: where each channel had values */
     struct mw_channel_model *channels;
     double *lines; /* [channels][MW_MEMBERS][width + 1]: the ridge weights, then the intercept */
     struct mw_remainder *remainder;

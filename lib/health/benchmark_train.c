@@ -95,10 +95,32 @@ static void find_seen_ranges(struct mw_benchmark *benchmark, struct table *table
     mw_benchmark_clamp(benchmark, table->inputs, table->rows.count, table->clamped);
 }
 
+/* A channel that was missing or distrusted in some season knows less of the conditions than the others do. */
+static void find_familiar_ranges(struct mw_benchmark *benchmark, const struct table *table, size_t channel,
+                                 double *values)
+{
+    bool has_all = benchmark->channels[channel].facts.samples == table->rows.count;
+    for (size_t j = 0; j < benchmark->condition_count; j++) {
+        const struct mw_condition_facts *facts = &benchmark->conditions[j];
+        struct mw_feature_range *range = &benchmark->familiar[channel * benchmark->condition_count + j];
+        if (has_all && facts->is_used) {
+            *range = (struct mw_feature_range){ (float)((facts->p02 - facts->mean) / facts->scale),
+                                                (float)((facts->p98 - facts->mean) / facts->scale) };
+            continue;
+        }
+        size_t count = 0;
+        for (size_t row = 0; row < table->rows.count; row++)
+            if (!isnan(table->targets[row * benchmark->channel_count + channel]))
+                values[count++] = table->inputs[row * benchmark->width + j * MW_FEATURES];
+        range->low = (float)mw_quantile_in_place(values, count, 0.02);
+        range->high = (float)mw_quantile_in_place(values, count, 0.98);
+    }
+}
+
 static void describe_channel(struct mw_channel_facts *facts, const struct table *table, size_t channel, double *values)
 {
     size_t count = known_values(table->targets + channel, table->rows.count, table->rows.channels, values);
-    *facts = (struct mw_channel_facts){ count, { NAN, NAN, NAN, NAN }, NAN, { NAN, NAN, NAN, NAN, NAN, NAN } };
+    *facts = (struct mw_channel_facts){ count, { NAN, NAN, NAN, NAN }, NAN, NAN, { NAN, NAN, NAN, NAN, NAN, NAN } };
     if (count > 0)
         facts->range = (struct mw_channel_range){ mw_quantile_in_place(values, count, 0),
                                                   mw_quantile_in_place(values, count, 0.05),
@@ -189,7 +211,7 @@ static void calibrate_channel(struct mw_benchmark *benchmark, const struct table
             .above = model->unit * fmax(learnt[MW_QRNN_HIGH] - learnt[MW_QRNN_MEDIAN], 1e-6),
         };
     }
-    model->calibration = mw_calibrate(records, count, &model->facts.noise, &model->facts.accuracy);
+    model->calibration = mw_calibrate(records, count, &model->facts);
 }
 
 struct mw_benchmark *mw_benchmark_train(const struct mw_samples *samples, const struct mw_benchmark_options *options)
@@ -211,8 +233,10 @@ struct mw_benchmark *mw_benchmark_train(const struct mw_samples *samples, const 
     for (size_t c = 0; c < samples->channels; c++) {
         describe_channel(&benchmark->channels[c].facts, &table, c, values);
         benchmark->channels[c].unit = NAN;
-        if (mw_benchmark_has_learnt(benchmark, c))
-            fit_lines(benchmark, &table, c, values);
+        if (!mw_benchmark_has_learnt(benchmark, c))
+            continue;
+        find_familiar_ranges(benchmark, &table, c, values);
+        fit_lines(benchmark, &table, c, values);
     }
     benchmark->remainder = mw_remainder_new(options->learner, benchmark->width, samples->channels);
     train_members(benchmark, &table, options->parent);

@@ -44,8 +44,16 @@ static double gain_of(const struct mw_blind_record *records, const double *error
     return fmax(mw_quantile_in_place(ratios, used, fmin(0.95 * (1 + 1 / (double)used), 1)), 0.5);
 }
 
-struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, double *noise,
-                                   struct mw_accuracy *accuracy)
+static double wander_of(const double *errors, size_t count)
+{
+    double medians[MW_BENCHMARK_LEAST_SAMPLES];
+    size_t parts = MW_COUNT(medians);
+    for (size_t i = 0; i < parts; i++)
+        medians[i] = mw_median(errors + i * count / parts, (i + 1) * count / parts - i * count / parts);
+    return mw_rms(medians, parts);
+}
+
+struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, struct mw_channel_facts *facts)
 {
     MW_AUTOFREE double *block = MW_NEW(double, 5 * count);
     double *measured = block, *median = block + count, *errors = block + 2 * count;
@@ -65,8 +73,9 @@ struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t
             }
         }
     }
-    *noise = mw_robust_deviation(errors, count);
-    *accuracy = mw_accuracy_of(measured, lower, median, upper, count);
+    facts->wander = wander_of(errors, count);
+    facts->noise = mw_robust_deviation(errors, count);
+    facts->accuracy = mw_accuracy_of(measured, lower, median, upper, count);
     return (struct mw_calibration){ trust, gain_of(records, errors, count, -1, FOLDS),
                                     gain_of(records, errors, count, 1, FOLDS) };
 }

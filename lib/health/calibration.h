@@ -2,7 +2,7 @@
 
 /* Sets one channel's bounds by what its members got wrong on the records that they did not see. */
 
-#include "health/quality.h"
+#include "health/benchmark.h"
 
 /* In the channel's unit. */
 struct mw_blind_record {
@@ -16,8 +16,7 @@ struct mw_calibration {
     double lower_gain, upper_gain; /* for `below` and `above` */
 };
 
-/* Takes MW_BENCHMARK_LEAST_SAMPLES records or more, in order of time. `noise` is the errors' robust deviation. For
- * `accuracy`, each stretch of records gets bounds calibrated on other stretches, so that its coverage is measured and
- * not built in. */
-struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, double *noise,
-                                   struct mw_accuracy *accuracy);
+/* Takes MW_BENCHMARK_LEAST_SAMPLES records or more, in order of time, and fills the facts' noise, wander and accuracy.
+ * For the accuracy, each stretch of records gets bounds calibrated on other stretches, so that its coverage is measured
+ * and not built in. */
+struct mw_calibration mw_calibrate(const struct mw_blind_record *records, size_t count, struct mw_channel_facts *facts);

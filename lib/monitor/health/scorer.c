@@ -193,10 +193,8 @@ bool mw_scorer_drop(const struct mw_stage_env *env, size_t mode, uint64_t finger
     return mw_store_drop_state(env->store, env->unit->name, prefix, err);
 }
 
-void mw_scorer_revise_bands(const struct mw_scorer *scorer, const struct mw_samples *samples, struct mw_band *bands)
+static void use_latest(const struct mw_scorer *scorer, const struct mw_samples *samples, struct mw_band *bands)
 {
-    if (!scorer->latest)
-        return;
     size_t width = samples->conditions * MW_FEATURES, count = 0;
     MW_AUTOFREE size_t *rows = MW_NEW(size_t, samples->count);
     MW_AUTOFREE float *inputs = MW_NEW(float, samples->count *width);
@@ -212,4 +210,11 @@ void mw_scorer_revise_bands(const struct mw_scorer *scorer, const struct mw_samp
         for (size_t i = 0; i < count && mw_benchmark_has_learnt(scorer->first, c); i++)
             if (!isnan(revised[i * samples->channels + c].median))
                 bands[rows[i] * samples->channels + c] = revised[i * samples->channels + c];
+}
+
+void mw_scorer_revise_bands(const struct mw_scorer *scorer, const struct mw_samples *samples, struct mw_band *bands)
+{
+    if (scorer->latest)
+        use_latest(scorer, samples, bands);
+    mw_benchmark_allow_for_wander(scorer->first, scorer->generation_times[0], samples, bands);
 }

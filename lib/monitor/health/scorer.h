@@ -55,7 +55,8 @@ bool mw_scorer_save(struct mw_scorer *scorer, struct mw_error *err);
 /* Drops what a benchmark that has left the station file had saved. */
 bool mw_scorer_drop(const struct mw_stage_env *env, size_t mode, uint64_t fingerprint, struct mw_error *err);
 
-/* Replaces the first generation's bands[count][channels] by the latest's, for the records that are unfamiliar. */
+/* From the first generation's bands[count][channels] to those that judge: the latest generation's for the records that
+ * are unfamiliar, and all with an allowance for wander. */
 void mw_scorer_revise_bands(const struct mw_scorer *scorer, const struct mw_samples *samples, struct mw_band *bands);
 
 static inline const struct mw_benchmark *mw_scorer_newest(const struct mw_scorer *scorer)
