@@ -95,6 +95,7 @@ static bool reload(struct daemon *daemon, struct mw_error *err)
     bool switched = switch_station(daemon, &refusal);
     if (!daemon->session)
         daemon->session = mw_session_start(daemon->station, daemon->store, daemon->bell, err);
+    free_leftovers(daemon);
     if (switched)
         mw_log(MW_LOG_INFO, "reloaded %s", daemon->path);
     else

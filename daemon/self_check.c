@@ -14,7 +14,6 @@
 
 #define OVERRUN_HOLD_MS MW_MINUTE
 #define CLOCK_STEP_MS (2 * MW_SECOND)
-#define CLOCK_HOLD_MS (10 * MW_MINUTE)
 #define ASSESSMENT_HOLD_MS MW_MINUTE
 
 struct condition {
@@ -37,7 +36,7 @@ struct mw_self_check {
     struct mw_monitor *monitor;
     struct mw_clock now;
     struct source *sources;
-    struct condition overrun, clock, alarm_log, assessment;
+    struct condition overrun, alarm_log, assessment;
     size_t answering;
 };
 
@@ -46,7 +45,8 @@ static struct condition resume(struct mw_store *store, enum mw_alarm_kind kind, 
     struct condition condition = { mw_alarm_id_of(MW_STATION_UNIT, kind, subject) };
     struct mw_event alarm;
     struct mw_error ignored;
-    condition.active = mw_store_get_alarm(store, &condition.id, &alarm, &ignored) && alarm.state.active;
+    condition.active = mw_store_get_alarm(store, &condition.id, &alarm, &ignored) &&
+                       mw_alarm_condition(&alarm.state) != MW_SEVERITY_NONE;
     condition.seen = condition.active ? now : MW_NO_TIME;
     return condition;
 }
@@ -60,7 +60,6 @@ struct mw_self_check *mw_self_check_new(const struct mw_station *station, struct
         check->sources[i] = (struct source){ resume(store, MW_ALARM_SOURCE, station->sources[i].name, now.monotonic),
                                              SOURCE_OFF_DELAY_MS, .said_at = MW_NO_TIME };
     check->overrun = resume(store, MW_ALARM_SYSTEM, "overrun", now.monotonic);
-    check->clock = resume(store, MW_ALARM_SYSTEM, "clock", now.monotonic);
     check->alarm_log = resume(store, MW_ALARM_SYSTEM, "alarm_log", now.monotonic);
     check->assessment = resume(store, MW_ALARM_SYSTEM, "assessment", now.monotonic);
     return check;
@@ -150,12 +149,11 @@ static void check_clock(struct mw_self_check *check, struct mw_clock before)
 {
     int64_t step = (check->now.wall - before.wall) - (check->now.monotonic - before.monotonic);
     if (llabs(step) >= CLOCK_STEP_MS) {
-        char *message = mw_format("the system clock stepped %s by %s, to %s", step > 0 ? "forward" : "back",
-                                  mw_duration_text(llabs(step)).text, mw_time_text(check->now.wall).text);
+        MW_AUTOFREE char *message = mw_format("the system clock stepped %s by %s, to %s", step > 0 ? "forward" : "back",
+                                              mw_duration_text(llabs(step)).text, mw_time_text(check->now.wall).text);
         mw_log(MW_LOG_WARNING, "%s", message);
-        report(check, &check->clock, MW_SEVERITY_WARNING, message);
+        mw_monitor_clock_stepped(check->monitor, check->now, message);
     }
-    clear_after(check, &check->clock, CLOCK_HOLD_MS, "the system clock has run evenly for 10 min");
 }
 
 void mw_self_check_run(struct mw_self_check *check, const struct mw_self_findings *findings, struct mw_clock now)

@@ -1,4 +1,5 @@
 """millwatchd and a real broker."""
+import contextlib
 import json
 import signal
 import socket
@@ -154,6 +155,7 @@ def test_tls_with_a_client_certificate_and_a_credential(tmp_path):
         daemon.wait_for_log("MQTT: connected", 2)
 
 
+@long_test
 def test_events_that_the_broker_forbids_are_kept_until_it_allows_them(tmp_path):
     port, rules = free_port(), tmp_path / "rules"
     rules.write_text(f"topic readwrite {ROOT}/status\n")
@@ -191,12 +193,11 @@ class OldBroker:
 
     @staticmethod
     def carry(source, sink):
-        with sink:
-            try:
-                while data := source.recv(4096):
-                    sink.sendall(data)
-            except OSError:
-                pass
+        with contextlib.suppress(OSError):
+            while data := source.recv(4096):
+                sink.sendall(data)
+        with contextlib.suppress(OSError):
+            sink.shutdown(socket.SHUT_RDWR)
 
 
 def test_it_falls_back_to_version_3(tmp_path, broker):
