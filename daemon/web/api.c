@@ -1,5 +1,6 @@
 /* /api/v1: each list is {"items": [...], "next": the path of the next page, or null}. */
 
+#include "base/text.h"
 #include "view/command.h"
 #include "view/status.h"
 #include "web/routes.h"
@@ -130,10 +131,26 @@ static bool add_runs(struct page *page, size_t index, int64_t beyond, struct mw_
     return true;
 }
 
+static bool check_mode(const struct page *page, struct mw_error *err)
+{
+    struct mw_nearest nearest = { .wanted = mw_request_text(page->request, "mode") };
+    for (size_t i = page->first_unit; nearest.wanted && i < page->end_unit; i++) {
+        const struct mw_unit *unit = &page->request->station->units[i];
+        if (mw_unit_find_mode(unit, nearest.wanted) != MW_NONE)
+            return true;
+        for (size_t mode = 0; mode < unit->mode_count; mode++)
+            mw_nearest_offer(&nearest, unit->modes[mode].name);
+    }
+    return !nearest.best || mw_fail(err, MW_ERR_INVALID, "there is no mode \"%.64s\"; did you mean \"%s\"?",
+                                    nearest.wanted, nearest.best);
+}
+
 bool mw_answer_runs(struct mw_request *request, struct mw_error *err)
 {
     struct page page;
     if (!begin_page(&page, request, false, err))
+        return false;
+    if (!check_mode(&page, err))
         return false;
     size_t resumed = (size_t)(page.cursor / RUN_CURSOR_STEP);
     int64_t beyond = page.cursor % RUN_CURSOR_STEP;

@@ -18,21 +18,13 @@ web_assets = custom_target(
   command: [embed, 'mw_web_assets', '@OUTPUT@', '@INPUT@'],
 )
 
-interim_args = []
-foreach name : ['mw_health_band']
-  if run_command('grep', '-rqE', '--include=*.c', '^[a-z].*[ *]@0@[(]'.format(name), '../../lib', check: false).returncode() == 0
-    interim_args += '-DHAS_' + name
-  endif
-endforeach
-
 web_includes = include_directories('..')
 web_needs = [millwatch_lib, plugin_common, dependency('libmicrohttpd')]
 millwatch_web = declare_dependency(
   link_with: static_library(
     'web',
     'api.c', 'assets.c', 'exchange.c', 'guard.c', 'metrics.c', 'page_data.c', 'report.c', 'request.c', 'routes.c',
-    'secret_file.c', 'series.c', 'server.c', 'station_metrics.c', web_assets, 'interim.c',
-    c_args: interim_args,
+    'secret_file.c', 'series.c', 'server.c', 'station_metrics.c', web_assets,
     include_directories: web_includes, dependencies: web_needs,
   ),
   include_directories: web_includes, dependencies: web_needs,

@@ -14,7 +14,8 @@
 
 enum {
     SPARK_RUNS = 90,
-    WAVEFORM_WIDTH = 2048,
+    WAVEFORM_WIDTH = 16384,
+    WAVEFORM_WIDTH_IN_REPORT = 4096,
 };
 
 /* How long a working unit may go without a new record. */
@@ -46,6 +47,21 @@ static const char *leading_mode(const struct mw_unit *unit, const json_t *status
     return leading;
 }
 
+/* {tag, pdi} of the worst channel in the modes' last runs, or null. */
+static json_t *worst_channel(const json_t *status)
+{
+    const char *mode, *tag, *worst = NULL;
+    json_t *run, *score;
+    double highest = 0;
+    json_object_foreach (json_object_get(status, "health"), mode, run)
+        json_object_foreach (json_object_get(run, "channels"), tag, score)
+            if (json_number_value(json_object_get(score, "pdi")) > highest) {
+                highest = json_number_value(json_object_get(score, "pdi"));
+                worst = tag;
+            }
+    return worst ? json_pack("{s:s, s:f}", "tag", worst, "pdi", highest) : json_null();
+}
+
 static json_t *read_status(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
 {
     json_t *status = mw_view_status(request->store, request->station, unit, err);
@@ -56,19 +72,18 @@ static json_t *read_status(const struct mw_request *request, const struct mw_uni
         json_array_append_new(points, json_string(unit->points[i].name));
     size_t index;
     json_t *life;
-    json_array_foreach(json_object_get(json_object_get(status, "outlook"), "lives"), index, life)
-    {
+    json_array_foreach (json_object_get(json_object_get(status, "outlook"), "lives"), index, life) {
         size_t tag = mw_unit_find_tag(unit, json_string_value(json_object_get(life, "tag")));
         json_object_set_new(life, "measure", json_string(unit->tags[tag].unit));
     }
-    json_object_update_new(status, json_pack("{s:o, s:s, s:I, s:b}", "point_names", points, "leading_mode",
-                                             leading_mode(unit, status), "silence_ms",
+    json_object_update_new(status, json_pack("{s:o, s:o, s:s, s:I, s:b}", "worst", worst_channel(status), "point_names",
+                                             points, "leading_mode", leading_mode(unit, status), "silence_ms",
                                              (json_int_t)longest_silence(request->station, unit), "has_benchmarks",
                                              unit->benchmark_count > 0));
     return status;
 }
 
-/* A status without what grows with the number of tags, and with the PDI of recent runs. */
+/* A status without what grows with the number of tags, and with the worst channel's PDI in recent runs. */
 static json_t *read_card(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
 {
     static const char *const details[] = { "values", "health", "coverage",     "drift",
@@ -82,7 +97,7 @@ static json_t *read_card(const struct mw_request *request, const struct mw_unit 
         json_object_del(card, details[i]);
     json_t *recent = json_array();
     for (size_t row = 0; row < trend.rows; row++)
-        json_array_append_new(recent, json_integer(lround(100 * mw_frame_row(&trend, row)[MW_TREND_PDI])));
+        json_array_append_new(recent, json_integer(lround(100 * mw_frame_row(&trend, row)[MW_TREND_WORST_PDI])));
     json_object_set_new(card, "recent_percent", recent);
     return json_incref(card);
 }
@@ -240,6 +255,7 @@ bool mw_answer_waveform(struct mw_request *request, struct mw_error *err)
     const struct mw_unit *unit = mw_request_unit(request, err);
     const struct mw_point *point = find_point(request, unit, err);
     int64_t time = MW_END_OF_TIME;
+    size_t width = mw_request_is_for_report(request) ? WAVEFORM_WIDTH_IN_REPORT : WAVEFORM_WIDTH;
     return point && mw_request_time(request, "time", &time, err) &&
-           mw_request_put(request, mw_view_waveform(request->store, unit, point, time, WAVEFORM_WIDTH, err));
+           mw_request_put(request, mw_view_waveform(request->store, unit, point, time, width, err));
 }

@@ -56,7 +56,7 @@ bool mw_request_put(struct mw_request *request, json_t *json)
 
 void mw_request_next_item(struct mw_request *request)
 {
-    if (request->answer->data[request->answer->size - 1] != '[')
+    if (!strchr("[{", request->answer->data[request->answer->size - 1]))
         mw_bytes_put(request->answer, ",", 1);
 }
 

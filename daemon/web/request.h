@@ -9,7 +9,7 @@
 #define MW_MAX_PARAMETERS 8
 
 struct mw_request {
-    const struct mw_server_options *options;
+    const struct mw_server_options *options; /* NULL for the report */
     const struct mw_station *station;
     struct mw_store *store;
     int64_t now;
@@ -25,6 +25,11 @@ struct mw_request {
 /* Writes the answer. MW_ERR_USAGE becomes status 400, MW_ERR_INVALID 404, and the rest 503. */
 typedef bool mw_handler(struct mw_request *request, struct mw_error *err);
 
+static inline bool mw_request_is_for_report(const struct mw_request *request)
+{
+    return !request->options;
+}
+
 /* NULL if not given. */
 const char *mw_request_text(const struct mw_request *request, const char *name);
 /* These leave *value alone if the parameter was not given. */
@@ -37,7 +42,7 @@ const struct mw_unit *mw_request_unit(const struct mw_request *request, struct m
 
 /* Appends the JSON to the answer and releases it. False for NULL. */
 bool mw_request_put(struct mw_request *request, json_t *json);
-/* Starts the next item of an array whose "[" has been written. */
+/* Starts the next item of an array or object that has been opened. */
 void mw_request_next_item(struct mw_request *request);
 /* Appends `,VALUE` to a row, with null for a missing one. */
 void mw_request_put_value(struct mw_request *request, double value);

@@ -5,6 +5,7 @@
 #include "monitor/history.h"
 #include "monitor/outlook/outlook.h"
 #include "store/health_degrees.h"
+#include "store/progress.h"
 #include "store/records.h"
 #include "store/trends.h"
 #include "web/routes.h"
@@ -14,16 +15,20 @@
 
 enum {
     BUCKETS = 800,
-    /* A channel's range with more records than this is shown run by run. */
+    /* A channel's range with more than these is shown run by run. */
+    MOST_DAYS = 45,
     MOST_RECORDS = 20000,
     /* A bucket is judged by its first so many records, which bounds the work for any range. */
     RECORDS_AT_ONCE = 720,
     MOST_RUNS = 20000,
+    RUNS_IN_CHART = 2000,
+    RUNS_IN_REPORT = 400,
     FORECAST_STEPS = 30,
 };
 
 static void put_rows(struct mw_request *request, const char *name, const struct mw_frame *frame)
 {
+    mw_request_next_item(request);
     mw_bytes_printf(request->answer, "\"%s\":[", name);
     for (size_t row = 0; row < frame->rows; row++) {
         mw_bytes_printf(request->answer, "%s[%" PRId64, row ? "," : "", frame->times[row]);
@@ -32,6 +37,28 @@ static void put_rows(struct mw_request *request, const char *name, const struct 
         mw_bytes_put(request->answer, "]", 1);
     }
     mw_bytes_put(request->answer, "]", 1);
+}
+
+static bool end_object(struct mw_request *request)
+{
+    mw_bytes_put(request->answer, "}", 1);
+    return true;
+}
+
+/* Of each few rows, keeps the one with most in the column, so that no bad run is lost; and always the last. */
+static void thin(struct mw_frame *frame, size_t most, size_t column)
+{
+    size_t group = frame->rows / most + 1, kept = 0;
+    for (size_t first = 0, end; first < frame->rows; first = end) {
+        end = first + 1 == frame->rows ? frame->rows : MW_MIN(first + group, frame->rows - 1);
+        size_t worst = first;
+        for (size_t row = first; row < end; row++)
+            if (mw_frame_row(frame, row)[column] > mw_frame_row(frame, worst)[column])
+                worst = row;
+        frame->times[kept] = frame->times[worst];
+        memmove(mw_frame_row(frame, kept++), mw_frame_row(frame, worst), frame->width * sizeof(double));
+    }
+    frame->rows = kept;
 }
 
 /* Appends `,"forecast":{method, steps, offset}` for the tag, or with MW_NONE for the PDI, if there is one. */
@@ -54,7 +81,7 @@ static bool put_forecast(struct mw_request *request, const struct mw_unit *unit,
     return forecasts != NULL;
 }
 
-/* {rows: [[time, run, pdi, zone, unfamiliar]], forecast} */
+/* {rows: [[time, run, pdi, worst pdi, zone, unfamiliar]], forecast} */
 bool mw_answer_scores(struct mw_request *request, struct mw_error *err)
 {
     const struct mw_unit *unit = mw_request_unit(request, err);
@@ -62,11 +89,11 @@ bool mw_answer_scores(struct mw_request *request, struct mw_error *err)
     if (!unit ||
         !mw_store_read_pdi_trend(request->store, unit->name, mw_request_text(request, "mode"), MOST_RUNS, &scores, err))
         return false;
+    if (mw_request_is_for_report(request))
+        thin(&scores, RUNS_IN_REPORT, MW_TREND_WORST_PDI);
     mw_bytes_put(request->answer, "{", 1);
     put_rows(request, "rows", &scores);
-    bool ok = put_forecast(request, unit, MW_NONE, err);
-    mw_bytes_put(request->answer, "}", 1);
-    return ok;
+    return put_forecast(request, unit, MW_NONE, err) && end_object(request);
 }
 
 struct series {
@@ -74,6 +101,7 @@ struct series {
     const struct mw_unit *unit;
     size_t tag;
     int64_t from, until, bucket_ms;
+    struct mw_frame steady; /* if it has rows, only records in these parts count */
 };
 
 enum {
@@ -84,10 +112,21 @@ enum {
     SUMMARY_WIDTH
 };
 
+static void series_release(struct series *series)
+{
+    mw_frame_release(&series->steady);
+}
+
+static bool is_wanted(const struct series *series, int64_t time)
+{
+    size_t after = mw_frame_find(&series->steady, time + 1);
+    return series->steady.rows == 0 || (after > 0 && (double)time <= series->steady.values[after - 1]);
+}
+
 static void add_value(const struct series *series, int64_t time, double value, struct mw_frame *summary)
 {
     const struct mw_tag *tag = &series->unit->tags[series->tag];
-    if (!(value >= tag->valid_min && value <= tag->valid_max))
+    if (!(value >= tag->valid_min && value <= tag->valid_max) || !is_wanted(series, time))
         return;
     bool is_new = summary->rows == 0 || summary->times[summary->rows - 1] < mw_time_floor(time, series->bucket_ms);
     double *row = is_new ? mw_frame_append(summary, time) : mw_frame_row(summary, summary->rows - 1);
@@ -141,11 +180,28 @@ static bool read_series(struct mw_request *request, struct series *series, struc
     return true;
 }
 
-/* {step, runs: [[time, measured, lower, expected, upper]]} for a channel over a long range, and otherwise
- * {step, records: [[time, mean, least, most, count]], band: [[time, lower, median, upper]]}; and forecast. */
+/* Over months, starts and stops would hide the trend, so only the steady running of one mode is shown. */
+static bool read_steady_parts(struct series *series, const char *mode, struct mw_error *err)
+{
+    struct mw_store *store = series->request->store;
+    struct mw_frame *steady = &series->steady;
+    struct mw_progress now;
+    steady->width = 1;
+    if (!mw_store_read_steady_parts(store, series->unit->name, mode, series->from, series->until, steady, err) ||
+        !mw_store_get_progress(store, series->unit->name, &now, NULL, err))
+        return false;
+    if (steady->rows > 0 && now.steady && strcmp(now.mode, mode) == 0) {
+        int64_t start = MW_MAX(now.run_start + series->unit->steady.after_start_ms, steady->times[steady->rows - 1]);
+        *mw_frame_append(steady, start) = (double)now.last_record;
+    }
+    return true;
+}
+
+/* {step, steady, records: [[time, mean, least, most, count]], band: [[time, lower, median, upper]],
+ * runs: [[time, measured, lower, expected, upper]], forecast}. Where there are runs, records stop short of them. */
 bool mw_answer_series(struct mw_request *request, struct mw_error *err)
 {
-    struct series series;
+    MW_SCOPED(series) series = { 0 };
     if (!read_series(request, &series, err))
         return false;
     const struct mw_unit *unit = series.unit;
@@ -156,28 +212,29 @@ bool mw_answer_series(struct mw_request *request, struct mw_error *err)
     MW_SCOPED(mw_frame) runs = { .width = MW_CHANNEL_WIDTH };
     MW_SCOPED(mw_frame) records = { .width = SUMMARY_WIDTH };
     MW_SCOPED(mw_frame) band = { .width = MW_BAND_WIDTH };
-    bool is_long = (series.until - series.from) / request->station->record_every_ms > MOST_RECORDS;
-    if (is_long && mode &&
-        !mw_store_read_channel_trend(request->store, unit->name, mode, tag, series.from, series.until, &runs, err))
-        return false;
-    mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",", series.bucket_ms);
-    if (runs.rows > 1) {
-        put_rows(request, "runs", &runs);
-    } else {
-        if (!summarise_records(&series, &records, err) ||
-            (!is_long && !mw_health_band(request->store, unit, series.tag, series.from, series.until,
-                                         series.bucket_ms / 4, &band, err)))
+    int64_t longest = MW_MIN(MOST_DAYS * MW_DAY, MOST_RECORDS * request->station->record_every_ms);
+    if (series.until - series.from <= longest) {
+        if (!mw_health_band(request->store, unit, series.tag, series.from, series.until, series.bucket_ms / 4, &band,
+                            err))
             return false;
-        put_rows(request, "records", &records);
-        mw_bytes_put(request->answer, ",", 1);
-        put_rows(request, "band", &band);
+    } else if (mode) {
+        if (!read_steady_parts(&series, mode, err) ||
+            !mw_store_read_channel_trend(request->store, unit->name, mode, tag, series.from, series.until, &runs, err))
+            return false;
+        series.until = runs.rows ? mw_time_floor(runs.times[0], series.bucket_ms) : series.until;
+        thin(&runs, mw_request_is_for_report(request) ? RUNS_IN_REPORT : RUNS_IN_CHART, MW_CHANNEL_MEASURED);
     }
-    bool ok = put_forecast(request, unit, series.tag, err);
-    mw_bytes_put(request->answer, "}", 1);
-    return ok;
+    if (!summarise_records(&series, &records, err))
+        return false;
+    mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",\"steady\":%s", series.bucket_ms,
+                    series.steady.rows ? "true" : "false");
+    put_rows(request, "records", &records);
+    put_rows(request, "band", &band);
+    put_rows(request, "runs", &runs);
+    return put_forecast(request, unit, series.tag, err) && end_object(request);
 }
 
-/* {step, records: [[time, the watch's lowest health degree]], band: []} */
+/* {step, records: [[time, the watch's lowest health degree]], band: [], runs: []} */
 bool mw_answer_degrees(struct mw_request *request, struct mw_error *err)
 {
     struct series series;
@@ -188,8 +245,7 @@ bool mw_answer_degrees(struct mw_request *request, struct mw_error *err)
     if (!mw_store_read_health_degrees(request->store, series.unit->name, series.from, series.until, step, &degrees,
                                       err))
         return false;
-    mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",\"band\":[],", step);
+    mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",\"band\":[],\"runs\":[]", step);
     put_rows(request, "records", &degrees);
-    mw_bytes_put(request->answer, "}", 1);
-    return true;
+    return end_object(request);
 }

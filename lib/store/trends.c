@@ -18,7 +18,9 @@ bool mw_store_read_pdi_trend(struct mw_store *store, const char *unit, const cha
 {
     MW_SCOPED(mw_query)
     query = MW_QUERY(store,
-                     "SELECT * FROM (SELECT last, number, pdi, zone, unfamiliar FROM runs INDEXED BY runs_by_state "
+                     "SELECT * FROM (SELECT last, number, pdi, "
+                     "(SELECT max(c.pdi) FROM run_channels c WHERE c.unit = runs.unit AND c.run = runs.number), "
+                     "zone, unfamiliar FROM runs INDEXED BY runs_by_state "
                      "WHERE unit = ? AND mode = ? AND state = ? AND pdi IS NOT NULL ORDER BY number DESC LIMIT ?) "
                      "ORDER BY last",
                      mw_arg_text(unit), mw_arg_text(mode), mw_arg_int(MW_RUN_SCORED), mw_arg_int((int64_t)limit));
@@ -35,5 +37,16 @@ bool mw_store_read_channel_trend(struct mw_store *store, const char *unit, const
                      "WHERE r.unit = ? AND r.mode = ? AND r.last >= ? AND r.last < ? AND c.tag = ? "
                      "AND c.measured IS NOT NULL ORDER BY r.last",
                      mw_arg_text(unit), mw_arg_text(mode), mw_arg_int(from), mw_arg_int(until), mw_arg_text(tag));
+    return read_rows(&query, frame, err);
+}
+
+bool mw_store_read_steady_parts(struct mw_store *store, const char *unit, const char *mode, int64_t from, int64_t until,
+                                struct mw_frame *frame, struct mw_error *err)
+{
+    MW_SCOPED(mw_query)
+    query = MW_QUERY(store,
+                     "SELECT steady_first, steady_last FROM runs "
+                     "WHERE unit = ? AND mode = ? AND steady_last >= ? AND steady_first < ? ORDER BY steady_first",
+                     mw_arg_text(unit), mw_arg_text(mode), mw_arg_int(from), mw_arg_int(until));
     return read_rows(&query, frame, err);
 }

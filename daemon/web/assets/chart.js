@@ -5,6 +5,9 @@ import { el, fill } from "./dom.js";
 import { quantity } from "./format.js";
 import { timeTicks } from "./time_axis.js";
 
+// Its legend sets inline styles, which the pages' security policy forbids. The caption does that job.
+Object.assign(Dygraph, { PLUGINS: Dygraph.PLUGINS.filter(plugin => plugin !== Dygraph.Plugins.Legend) });
+
 /** @param {string} name */
 function colour(name) {
     return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
@@ -77,7 +80,8 @@ function drawMarks(pen, graph, area, marks) {
     for (const mark of [...marks].sort((a, b) => a.at - b.at)) {
         const x = Math.round(graph.toDomXCoord(mark.at)) + 0.5;
         if (x < area.x || x > area.x + area.w) continue;
-        pen.strokeStyle = pen.fillStyle = colour(mark.tone || "muted");
+        pen.strokeStyle = colour(mark.tone || "soft");
+        pen.fillStyle = colour(mark.tone || "muted");
         pen.setLineDash(mark.label ? [4, 3] : []);
         trace(pen, [
             [x, area.y],
@@ -110,7 +114,7 @@ function valueRange(plot) {
     const levels = (plot.levels || []).map(level => level.value).filter(y => y > low - near && y < high + near);
     [low, high] = [Math.min(low, ...levels), Math.max(high, ...levels)];
     const margin = (high - low || Math.abs(high) || 1) * 0.08;
-    return plot.range || [low >= 0 ? Math.max(low - margin, 0) : low - margin, high + 1.5 * margin];
+    return plot.range || [plot.fromZero ? 0 : low >= 0 ? Math.max(low - margin, 0) : low - margin, high + 1.5 * margin];
 }
 
 export class Chart {
@@ -141,7 +145,10 @@ export class Chart {
         this.say(range ? "" : plot.empty || "No data in this range");
         fill(
             this.legend,
-            range && (plot.legend || []).map(([key, text]) => el("span", {}, el("i", `key ${key}`), text)),
+            range &&
+                (plot.legend || []).map(([key, text]) =>
+                    el("span", {}, el("i", `key ${key} ${key === "line" && plot.tone ? plot.tone : ""}`), text),
+                ),
         );
         if (!range || !this.canvas.isConnected) return;
         const parts = stretches(
@@ -205,7 +212,7 @@ export class Chart {
         const number = value => (Math.abs(value) < 1e-12 ? "0" : String(Number(value.toPrecision(7))));
         return {
             labels: ["x", "y"],
-            legend: "never",
+
             strokeWidth: across ? 1 : 1.3,
             pointSize: 2,
             highlightCircleSize: 3,

@@ -13,7 +13,7 @@ function alarmItem(alarm, station, more = null) {
         "li",
         {},
         alarmBadge(alarm),
-        el("span", "words", alarm.message, " ", el("small", {}, `${timeText(alarm.time)}, ${alarmState(alarm)}`), more),
+        el("span", "words", alarm.message, more, el("small", {}, `${timeText(alarm.time)}, ${alarmState(alarm)}`)),
         station.can_act && alarmButtons(alarm),
     );
 }
@@ -35,35 +35,31 @@ export function findingText(finding) {
     ];
 }
 
+/** @param {Unit} unit @param {Tag} tag */
+function latestReading(unit, tag) {
+    const runs = Object.values(unit.health).filter(run => run.channels[tag.name]);
+    const [run] = runs.sort((a, b) => (b.channels[tag.name].pdi || 0) - (a.channels[tag.name].pdi || 0));
+    const hasAlarm = unit.alarms.some(alarm => alarm.subject === tag.name && alarm.kind === "health" && alarm.active);
+    if (!run || (!hasAlarm && zoneLevel(run.channels[tag.name].zone) === "normal")) return null;
+    const { measured, expected } = run.channels[tag.name];
+    return [
+        `${tag.name} read `,
+        el("b", {}, quantity(measured, tag.unit)),
+        ` against a healthy ${quantity(expected, tag.unit)} on ${dateText(run.end)} (${run.mode})`,
+    ];
+}
+
 /**
- * What has been seen but has no alarm of its own.
+ * What the last runs and waveforms show. An alarm's own words are as old as its last change.
  * @param {Unit} unit
- * @returns {[string, Child][]}
+ * @returns {{subject: string, words: Child}[]}
  */
 function observations(unit) {
-    /** @type {[string, Child][]} */
-    const seen = [];
-    for (const run of Object.values(unit.health)) {
-        for (const tag of unit.tags.filter(
-            ({ name }) => run.channels[name] && zoneLevel(run.channels[name].zone) !== "normal",
-        )) {
-            const { measured, expected } = run.channels[tag.name];
-            seen.push([
-                tag.name,
-                `${tag.name} read ${quantity(measured, tag.unit)} against a healthy ` +
-                    `${quantity(expected, tag.unit)} on ${dateText(run.end)} (${run.mode})`,
-            ]);
-        }
-    }
-    for (const [name, point] of Object.entries(unit.points || {})) {
-        (point.findings || []).forEach(finding =>
-            seen.push([name, [`${name}, last waveform: `, findingText(finding)]]),
-        );
-    }
-    return seen.filter(
-        ([subject]) =>
-            !unit.alarms.some(alarm => alarm.subject === subject && ["health", "fault"].includes(alarm.kind)),
+    const readings = unit.tags.map(tag => ({ subject: tag.name, words: latestReading(unit, tag) }));
+    const lines = Object.entries(unit.points || {}).flatMap(([subject, point]) =>
+        (point.findings || []).map(finding => ({ subject, words: [`${subject}: `, findingText(finding)] })),
     );
+    return [...readings.filter(reading => reading.words), ...lines];
 }
 
 /** @param {Unit} unit @param {Station} station */
@@ -88,8 +84,17 @@ export function findings(unit, station) {
     worstFirst(unit.alarms).forEach(alarm =>
         add(alarm.subject, alarmLevel(alarm), alarmItem(alarm, station, link(alarm.subject))),
     );
-    observations(unit).forEach(([subject, words]) =>
-        add(subject, "idle", el("li", {}, badge("idle", "seen"), el("span", "words", words, link(subject)))),
+    observations(unit).forEach(({ subject, words }) =>
+        add(
+            subject,
+            "idle",
+            el(
+                "li",
+                {},
+                badge("idle", "latest"),
+                el("span", "words", words, !unit.alarms.some(alarm => alarm.subject === subject) && link(subject)),
+            ),
+        ),
     );
     return [...matters]
         .sort((a, b) => levelRank(b[1].level) - levelRank(a[1].level))

@@ -67,12 +67,12 @@ export function pointPage(unitName, name) {
     const subject = { unit: unitName, point: name },
         latest = latestOnly();
     /** @type {Timeline} */
-    const timeline = new Timeline(() => unit && trends.show(unit, unit.leading_mode));
+    const timeline = new Timeline(() => unit && trends.show(unit, timeline.mode));
     const trends = new Trends(timeline);
     const heading = el("div", "heading"),
         alarms = el("div"),
         verdict = el("div", "stack"),
-        spectra = el("div", "stack");
+        spectra = el("div", "charts wide");
     const slider = el("input", {
         type: "range",
         min: 0,
@@ -130,9 +130,9 @@ export function pointPage(unitName, name) {
             slider.valueAsNumber = chosen ? kept.findIndex(waveform => waveform.time === chosen) : kept.length - 1;
             await drawChosen();
             unit = now;
-            timeline.setSpan(now.first, now.last);
+            timeline.setUnit(now);
             tags.forEach(tag => trends.add(tag));
-            await trends.show(now, now.leading_mode);
+            await trends.show(now, timeline.mode);
         },
         close() {
             charts.forEach(chart => chart.close());

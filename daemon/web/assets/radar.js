@@ -14,6 +14,15 @@ export function zoneLevel(zone) {
     return zone === "abnormal" ? "critical" : zone === "attention" ? "warning" : "normal";
 }
 
+/**
+ * A run's zone is that of its worst channel, however low its own PDI.
+ * @param {Run} run
+ */
+export function zoneText(run) {
+    const [[tag, { pdi }]] = Object.entries(run.channels).sort((a, b) => (b[1].pdi || 0) - (a[1].pdi || 0));
+    return zoneLevel(run.zone) === "normal" ? "normal" : `${run.zone}: ${tag} ${Number(pdi).toFixed(2)}`;
+}
+
 /** @param {number} turn clockwise from the top, 0 to 1 @param {number} radius */
 function polar(turn, radius) {
     return [radius * Math.sin(2 * Math.PI * turn), -radius * Math.cos(2 * Math.PI * turn)];

@@ -28,7 +28,7 @@ async function writeReport(main) {
         await page.refresh(station);
         for (const point of points) {
             const waveform = await load("data/waveform", { unit, point });
-            if (waveform) drawWaveform(page.element.appendChild(el("div", "stack")), waveform, point);
+            if (waveform) drawWaveform(page.element.appendChild(el("div", "charts wide")), waveform, point);
         }
     }
     main.append(panel("Latest events", journalTable(events.items, station)));

@@ -4,7 +4,7 @@ import { latestOnly, load } from "./backend.js";
 import { Chart } from "./chart.js";
 import { badge, el, fill, panel } from "./dom.js";
 import { DAY, timeText } from "./format.js";
-import { ATTENTION_PDI, radar, zoneLevel } from "./radar.js";
+import { ATTENTION_PDI, radar, zoneLevel, zoneText } from "./radar.js";
 import { maintenanceMarks, usualGap, withForecast } from "./trends.js";
 
 const ZONE_NAMES = ["", "normal", "attention", "abnormal"];
@@ -14,7 +14,7 @@ export class Scores {
     constructor(timeline) {
         this.timeline = timeline;
         /**
-         * Each is time, run, PDI, zone, unfamiliar.
+         * Each is time, run, PDI, worst channel's PDI, zone, unfamiliar.
          * @type {Row[]}
          */
         this.rows = [];
@@ -80,10 +80,7 @@ export class Scores {
         const answer = known ? Promise.resolve(known) : load("data/run", { unit: unit.unit, number });
         this.latestRun(answer, (/** @type {Run | null} */ run) => {
             fill(this.drawing, run && radar(run, mode.weights));
-            fill(
-                this.zone,
-                run && run.pdi !== null && badge(zoneLevel(run.zone), `${run.zone}, PDI ${run.pdi.toFixed(2)}`),
-            );
+            fill(this.zone, run && run.pdi !== null && badge(zoneLevel(run.zone), zoneText(run)));
             fill(
                 this.caption,
                 run &&
@@ -103,7 +100,10 @@ export class Scores {
         const plot = {
             window: [from, until],
             range: [0, 1.06],
-            line: rows.map(([time, , pdi, zone, unfamiliar]) => [time, pdi, zone, unfamiliar]),
+            line: rows.map(([time, , ...scores]) => [time, ...scores]),
+            bands: [
+                { rows: rows.map(([time, , pdi, worst]) => [time, pdi, worst, worst]), fill: "spread", stroke: "soft" },
+            ],
             gap: usualGap(rows, Math.max(5 * DAY, (until - from) / 100)),
 
             levels: [
@@ -111,12 +111,16 @@ export class Scores {
                 { value: 1, label: "abnormal" },
             ],
             marks: [...maintenanceMarks(unit), ...marks],
-            legend: [["line", "each run"]],
+            legend: [
+                ["line", "all channels"],
+                ["soft", "the worst channel, which sets the zone"],
+            ],
             empty: "No scored run in this range",
-            describe: ([time, pdi, zone, unfamiliar]) => [
+            describe: ([time, pdi, worst, zone, unfamiliar]) => [
                 `${timeText(time)}: `,
                 el("b", {}, pdi.toFixed(2)),
-                `, ${ZONE_NAMES[zone]}${unfamiliar ? ", unfamiliar conditions" : ""}`,
+                `, worst channel ${worst.toFixed(2)}, ${ZONE_NAMES[zone]}`,
+                unfamiliar > 0 && ", unfamiliar conditions",
             ],
         };
         this.chart.show(withForecast(plot, this.timeline.end === null ? this.forecast : undefined));

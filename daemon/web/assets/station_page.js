@@ -1,13 +1,13 @@
 // A card for each unit, worst first.
 
 import { address, badge, el, fill, panel, renew, svg } from "./dom.js";
-import { counted } from "./format.js";
+import { capital, counted, timeText } from "./format.js";
 import { alarmList } from "./findings.js";
 import { baselineFacts, factMeter, outlookFacts } from "./outlook.js";
 import { ATTENTION_PDI, zoneLevel } from "./radar.js";
-import { alarmLevel, alarmState, freshness, isStanding, levelRank, modeText, verdict, worstFirst } from "./verdict.js";
+import { alarmLevel, alarmState, freshness, levelRank, modeText, verdict, worstFirst } from "./verdict.js";
 
-const ALARMS_ON_CARD = 3;
+const ALARMS_ON_CARD = 2;
 
 /** @param {Card} unit */
 function sparkline(unit) {
@@ -17,10 +17,29 @@ function sparkline(unit) {
     return svg(
         "svg",
         { class: `spark ${zoneLevel(unit.zone)}`, viewBox: `0 0 ${end} 100`, preserveAspectRatio: "none", role: "img" },
-        svg("title", {}, `PDI of the last ${counted(values.length, "run")} (${unit.leading_mode})`),
+        svg("title", {}, `The worst channel's PDI in the last ${counted(values.length, "run")} (${unit.leading_mode})`),
         svg("path", { d: `M0 100H${end}`, class: "floor" }),
         svg("path", { d: `M0 ${level}H${end}`, class: "level" }),
         svg("polyline", { points: values.map((value, i) => `${i},${100 - value}`).join(" "), class: "trend" }),
+    );
+}
+
+/** @param {Card} unit @param {number} pdi */
+function cardScore(unit, pdi) {
+    const { worst } = unit;
+    return el(
+        "div",
+        "score",
+        el("div", {}, el("span", "figure", pdi.toFixed(2)), el("small", {}, "PDI")),
+        worst &&
+            worst.pdi >= ATTENTION_PDI / 2 &&
+            el(
+                "div",
+                {},
+                el("span", `figure ${zoneLevel(unit.zone)}`, worst.pdi.toFixed(2)),
+                el("small", {}, `${worst.tag}, ${unit.zone}`),
+            ),
+        sparkline(unit),
     );
 }
 
@@ -39,12 +58,16 @@ function cardAlarms(unit) {
                     el(
                         "li",
                         alarmLevel(alarm),
-                        el("i", { class: "shape", title: alarm.severity }),
+                        el("i", "shape"),
                         el(
                             "span",
                             "words",
-                            alarm.message,
-                            !isStanding(alarm) && el("small", {}, ` (${alarmState(alarm)})`),
+                            el(
+                                "small",
+                                {},
+                                `${capital(alarm.severity)}, ${timeText(alarm.time)}, ${alarmState(alarm)}`,
+                            ),
+                            el("span", { class: "clipped", title: alarm.message }, alarm.message),
                         ),
                     ),
                 ),
@@ -65,18 +88,7 @@ function cardBody(unit, station) {
             el("span", "muted", modeText(unit)),
             el("span", "end", badge(level, word)),
         ),
-        unit.pdi !== null &&
-            el(
-                "div",
-                "score",
-                el(
-                    "div",
-                    {},
-                    el("span", `figure ${zoneLevel(unit.zone)}`, unit.pdi.toFixed(2)),
-                    el("small", {}, `PDI, ${unit.zone}`),
-                ),
-                sparkline(unit),
-            ),
+        unit.pdi !== null && cardScore(unit, unit.pdi),
         el(
             "dl",
             "facts",

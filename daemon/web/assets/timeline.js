@@ -1,6 +1,6 @@
-// The range of time that all charts of a page share, and the buttons that move it.
+// The mode and the range of time that all charts of a page share, and the buttons that change them.
 
-import { button, el, fill } from "./dom.js";
+import { button, el, fill, renew } from "./dom.js";
 import { DAY, HOUR, MINUTE, dateText, timeText } from "./format.js";
 
 /** @type {[string, number][]} */
@@ -19,6 +19,8 @@ export class Timeline {
     constructor(changed) {
         this.changed = changed;
         this.first = this.last = 0;
+        this.mode = "";
+        this.modes = el("div", { class: "group", role: "group" });
         this.length = Infinity;
         /**
          * Where the range ends; null while it follows the newest record.
@@ -30,6 +32,7 @@ export class Timeline {
         this.element = el(
             "div",
             "timeline",
+            this.modes,
             el("div", { class: "group", role: "group" }, this.choices),
             el(
                 "div",
@@ -41,11 +44,22 @@ export class Timeline {
         );
     }
 
-    /** @param {Time | null} first @param {Time | null} last of the unit's records */
-    setSpan(first, last) {
+    /** @param {Unit} unit */
+    setUnit({ first, last, modes, leading_mode: leading }) {
         this.first = new Date(first || 0).getTime();
         this.last = new Date(last || 0).getTime();
+        this.mode = this.mode || leading;
+        this.modes.hidden = modes.length < 2;
+        const names = modes.map(mode => mode.name);
+        renew(this.modes, names, () => names.map(name => button(name, () => this.chooseMode(name))));
         this.describe();
+    }
+
+    /** @param {string} mode */
+    chooseMode(mode) {
+        this.mode = mode;
+        this.describe();
+        this.changed();
     }
 
     /** @returns {Range2} */
@@ -94,6 +108,8 @@ export class Timeline {
         const [from, until] = this.window,
             text = until - from > 10 * DAY ? dateText : timeText;
         fill(this.caption, this.last ? `${text(from)} to ${text(until)}` : "");
+        for (const choice of this.modes.children)
+            choice.setAttribute("aria-pressed", String(choice.textContent === this.mode));
         this.choices.forEach((choice, i) => choice.setAttribute("aria-pressed", String(LENGTHS[i][1] === this.length)));
     }
 }

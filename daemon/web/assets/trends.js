@@ -64,12 +64,16 @@ export function usualGap(rows, least) {
     return Math.max(least, 4 * (steps[Math.floor(steps.length / 2)] || 0));
 }
 
-/** @param {RunSeries} series @param {Tag} tag @param {Range2} window @returns {Omit<Plot, "window">} */
-function runPlot({ runs }, tag, window) {
+/**
+ * Before the first scored run, the records show what was learnt from.
+ * @param {Series} series @param {Tag} tag @param {Range2} window @returns {Omit<Plot, "window">}
+ */
+function runPlot({ records, runs }, tag, window) {
+    const line = [...records.map(row => row.slice(0, 2)), ...runs];
     return {
-        line: runs,
+        line,
         bands: [{ rows: runs.map(([time, , lower, expected, upper]) => [time, lower, expected, upper]), fill: "band" }],
-        gap: usualGap(runs, Math.max(5 * DAY, (window[1] - window[0]) / 100)),
+        gap: usualGap(line, Math.max(5 * DAY, (window[1] - window[0]) / 100)),
         legend: [
             ["line", "measured, run by run"],
             ["band", "healthy band"],
@@ -77,7 +81,7 @@ function runPlot({ runs }, tag, window) {
         describe: ([time, measured, lower, , upper]) => [
             `${dateText(time)}: `,
             el("b", {}, quantity(measured, tag.unit)),
-            upper !== null && `, healthy ${spanText(lower, upper, tag.unit)}`,
+            Number.isFinite(upper) && `, healthy ${spanText(lower, upper, tag.unit)}`,
         ],
     };
 }
@@ -101,17 +105,17 @@ function bandByBucket(band, step) {
     );
 }
 
-/** @param {RecordSeries} series @param {Tag} tag @returns {Omit<Plot, "window">} */
-function recordPlot({ records, band, step }, tag) {
+/** @param {Series} series @param {Tag} tag @returns {Omit<Plot, "window">} */
+function recordPlot({ records, band, step, steady }, tag) {
     const healthy = bandByBucket(band, step),
         hasSpread = !band.length && records.some(row => row[2] < row[3]);
     const spread = records.map(([time, mean, least, most]) => [time, least, mean, most]);
     return {
         line: records,
         bands: [hasSpread ? { rows: spread, fill: "spread" } : { rows: [...healthy.values()], fill: "band" }],
-        gap: usualGap(records, Math.max(3 * step, 3 * tag.every_ms)),
+        gap: usualGap(records, Math.max(3 * step, 3 * tag.every_ms, steady ? 10 * DAY : 0)),
         legend: [
-            ["line", "measured"],
+            ["line", steady ? "measured in steady running" : "measured"],
             ...(band.length ? [["band", "healthy band"]] : hasSpread ? [["spread", "least to most"]] : []),
         ],
         describe([time, mean]) {
@@ -193,7 +197,7 @@ export class Trends {
         await trend
             .latest(answer, series => {
                 if (!series) return chart.element.remove();
-                const lines = series.runs ? runPlot(series, tag, window) : recordPlot(series, tag);
+                const lines = series.runs.length ? runPlot(series, tag, window) : recordPlot(series, tag);
                 /** @type {Plot} */
                 const plot = {
                     ...lines,
@@ -203,7 +207,7 @@ export class Trends {
                     tone: alarm && alarm.severity,
                     range: isDegree ? [0, 1.06] : undefined,
                 };
-                const fits = series.runs || (series.forecast && series.forecast.series === "level");
+                const fits = series.runs.length || (series.forecast && series.forecast.series === "level");
                 return chart.show(withForecast(plot, looksAhead && fits ? series.forecast : undefined));
             })
             .catch(error => chart.say(`Cannot load: ${error.message}`));

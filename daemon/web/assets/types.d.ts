@@ -68,6 +68,7 @@ interface Card {
     shelved_until: string | null;
     outlook: { lives: Life[] };
     watch?: { degree: number | null };
+    worst: { tag: string; pdi: number } | null;
     point_names: string[];
     leading_mode: string;
     silence_ms: number;
@@ -121,11 +122,12 @@ interface Unit extends Card {
     maintenance: { time: string; by: string; note: string; rebaseline: boolean }[];
     points?: Record<string, { time: string | null; findings?: Finding[] }>;
 }
-interface RunSeries {
-    runs: Row[];
-}
-interface RecordSeries {
+
+interface Series {
     step: number;
+    steady?: boolean;
+    runs: Row[];
+    forecast?: Forecast;
     records: Row[];
     band: Row[];
 }
@@ -180,6 +182,7 @@ interface Mark {
 interface Plot {
     window: Range2;
     range?: Range2;
+    fromZero?: boolean;
     line: Row[];
     gap?: number;
     tone?: string;
@@ -213,6 +216,8 @@ interface Area {
     h: number;
 }
 declare class Dygraph {
+    static PLUGINS: unknown[];
+    static Plugins: Record<string, unknown>;
     static defaultInteractionModel: Record<string, unknown>;
     constructor(parent: Element, rows: Row[], options: object);
     updateOptions(options: object): void;

@@ -5,7 +5,7 @@ import { address, badge, button, el, fill, panel, renew, table } from "./dom.js"
 import { findings } from "./findings.js";
 import { capital, dateText, quantity, timeText } from "./format.js";
 import { baselineFacts, factMeter, outlookFacts, undatedLifeFacts, watchFacts } from "./outlook.js";
-import { zoneLevel } from "./radar.js";
+import { zoneLevel, zoneText } from "./radar.js";
 import { Scores } from "./scores.js";
 import { Timeline } from "./timeline.js";
 import { Trends, WATCH_DEGREE } from "./trends.js";
@@ -19,7 +19,7 @@ function tiles(unit) {
         .map(run => ({
             label: `PDI, ${run.mode}`,
             figure: Number(run.pdi).toFixed(2),
-            detail: `${run.zone}, ${dateText(run.end)}`,
+            detail: `${zoneText(run)}, ${dateText(run.end)}`,
             level: zoneLevel(run.zone),
         }));
     return [
@@ -31,9 +31,9 @@ function tiles(unit) {
     ].map(fact =>
         el(
             "div",
-            "tile",
+            `tile ${fact.level || ""}`,
             el("small", {}, fact.label),
-            el("span", `figure ${/^\d/.test(fact.figure) ? "" : "words"} ${fact.level || ""}`, fact.figure),
+            el("span", `figure ${/^\d/.test(fact.figure) ? "" : "words"}`, fact.figure),
             factMeter(fact),
             el("small", {}, fact.detail),
         ),
@@ -106,7 +106,7 @@ function chartedTags(unit) {
 export function unitPage(name) {
     /** @type {Unit | null} */
     let unit = null;
-    let modeName = "";
+
     const timeline = new Timeline(drawCharts),
         scores = new Scores(timeline),
         trends = new Trends(timeline);
@@ -114,12 +114,10 @@ export function unitPage(name) {
         figures = el("div", "tiles"),
         matters = el("div", "stack"),
         rest = el("div", "stack");
-    const modes = el("div", { class: "group", role: "group" }),
-        values = el("div");
+    const values = el("div");
     const toolbar = el(
         "div",
         "toolbar",
-        modes,
         timeline.element,
         el("small", "hint", "Drag on a chart to zoom; double-click to see all"),
     );
@@ -128,24 +126,7 @@ export function unitPage(name) {
 
     async function drawCharts() {
         if (!unit) return;
-        const mode = unit.modes.find(known => known.name === modeName) || unit.modes[0];
-        renew(
-            modes,
-            [mode.name, unit.modes.length],
-            () =>
-                unit &&
-                unit.modes.map(known =>
-                    button(
-                        known.name,
-                        () => {
-                            modeName = known.name;
-                            drawCharts();
-                        },
-                        { "aria-pressed": String(known === mode) },
-                    ),
-                ),
-        );
-        modes.hidden = unit.modes.length < 2;
+        const mode = unit.modes.find(known => known.name === timeline.mode) || unit.modes[0];
         await Promise.all([
             scores.show(unit, mode).catch(error => scores.chart.say(`Cannot load: ${error.message}`)),
             trends.show(unit, mode.name),
@@ -214,8 +195,8 @@ export function unitPage(name) {
                 state && JSON.stringify([timeline.end || state.last, state.health, state.maintenance, state.alarms]);
             const hasMoved = charted(now) !== charted(unit);
             unit = now;
-            modeName = modeName || now.leading_mode;
-            timeline.setSpan(now.first, now.last);
+
+            timeline.setUnit(now);
             toolbar.hidden = !now.last;
             drawSummary(now, station);
             listTags();

@@ -10,11 +10,12 @@ function spectrumPlot(waveform, spectrum) {
     const shaft = waveform.rpm ? waveform.rpm / 60 : NaN;
     return {
         window: [0, spectrum.step * (spectrum.values.length - 1)],
+        fromZero: true,
         line: spectrum.values.map((value, i) => [i * spectrum.step, value]),
         marks: spectrum.marks.map(({ name, hz }) => ({
             at: hz,
             label: name,
-            tone: faults.some(fault => name.includes(fault.split("-")[0])) ? "warning" : "soft",
+            tone: faults.some(fault => name.includes(fault.split("-")[0])) ? "warning" : undefined,
         })),
         describe: ([hz, value]) => [
             quantity(hz, "Hz"),
@@ -66,9 +67,14 @@ export function drawWaveform(parent, waveform, name = "") {
     const { spectrum, envelope, unit } = waveform;
     const band =
         envelope && envelope.band && `band ${quantity(envelope.band[0])} to ${quantity(envelope.band[1], "Hz")}`;
+    const whole = spectrumPlot(waveform, spectrum);
+    // On a slow machine the shaft's lines are lost at the left edge of the whole spectrum.
+    const ordersEnd = 3 * Math.max(0, ...spectrum.marks.map(mark => mark.hz));
+    const hasOrders = ordersEnd > 10 * spectrum.step && ordersEnd < whole.window[1] / 4;
     const parts = [
         zoomable([name, name ? " waveform" : "Waveform"], unit, "time (s)", samplePlot(waveform)),
-        zoomable("Spectrum", unit, "frequency (Hz)", spectrumPlot(waveform, spectrum)),
+        zoomable("Spectrum", unit, "frequency (Hz)", hasOrders ? { ...whole, marks: [] } : whole),
+        ...(hasOrders ? [zoomable("Shaft orders", unit, "frequency (Hz)", { ...whole, window: [0, ordersEnd] })] : []),
         ...(envelope
             ? [
                   zoomable(
@@ -80,7 +86,7 @@ export function drawWaveform(parent, waveform, name = "") {
               ]
             : []),
     ];
-    parent.replaceChildren(...parts.map(({ chart }) => el("section", "panel", chart.element)));
+    parent.replaceChildren(...parts.map(({ chart }) => chart.element));
     parts.forEach(({ chart, plot }) => chart.show(plot));
     return parts.map(({ chart }) => chart);
 }
