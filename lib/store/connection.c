@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 
 enum {
-    DEFAULT_PATIENCE_MS = 10000
+    DEFAULT_PATIENCE_MS = 5000
 };
 
 void mw_store_explain(struct mw_store *store, struct mw_error *err)

@@ -19,7 +19,7 @@ MW_DEFINE_AUTO(mw_store);
 
 /* Whether a process holds the MW_STORE_FEED lock on that database. */
 bool mw_store_is_being_fed(const char *path);
-/* How long to wait for another writer; 10 s unless set. */
+/* How long to wait for another writer; 5 s unless set. */
 void mw_store_set_patience(struct mw_store *store, int64_t wait_ms);
 
 enum mw_durability {

@@ -1,11 +1,14 @@
 """Retention, and databases that must be left alone."""
+import shutil
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from support import history
-from support.programs import MILLWATCHD, Station, run
+from support.daemon import Daemon
+from support.programs import MILLWATCHD, Station, run, wait_for
+from support.rack import Rack, small_station
 
 # Many tags make chunks short, and retention drops whole chunks.
 SPARES = [f"spare_{n}" for n in range(40)]
@@ -95,3 +98,29 @@ def test_a_backup_never_replaces_a_file_by_accident(tmp_path):
     assert "itself" in station.run("backup", "small.db", "--force", status=1).stderr
     assert "No such file" in station.run("backup", "missing/copy.db", status=1).stderr
     station.run("backup", "copy.db", "--force")
+
+
+def test_a_backup_beside_the_daemon_can_be_restored(tmp_path):
+    with Rack() as rack:
+        station = small_station(tmp_path, rack.port)
+        with Daemon(station):
+            rack.level = 150.0
+            wait_for(lambda: station.json("events") and station.json("records"))
+            station.run("backup", "copy.db")
+        events, first_record = station.json("events"), station.json("records")[0]
+        for path in tmp_path.glob("mill.db*"):
+            path.unlink()
+        shutil.copy(tmp_path / "copy.db", tmp_path / "mill.db")
+        assert (station.json("events"), station.json("records")[0]) == (events, first_record)
+        with Daemon(station):
+            rack.level = 10.0
+            wait_for(lambda: [event["event"] for event in station.json("events")] == ["raised", "cleared"])
+
+
+def test_a_locked_database_can_be_read_but_not_written(tmp_path):
+    station = Station(tmp_path, history.STATION)
+    station.run("test-alarm")
+    with closing(sqlite3.connect(tmp_path / "small.db")) as other:
+        other.execute("BEGIN IMMEDIATE")
+        assert "locked" in station.run("test-alarm", status=1).stderr
+        assert len(station.json("events")) == 2

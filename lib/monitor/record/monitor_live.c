@@ -6,7 +6,7 @@
 #include "monitor/journal.h"
 
 enum {
-    GATHER_MS = 50, /* records that close this near each other share a commit */
+    GATHER_MS = 50, /* in a large station, records that close this near each other share a commit */
     SWEEP_MS = 20,  /* between looks at every unit's silence */
     SHELF_CHECK_MS = 500,
     LOCK_WAIT_MS = 200,   /* for another writer, in one try */
@@ -106,8 +106,10 @@ static bool is_commit_due(const struct mw_monitor *monitor, struct mw_clock now)
         return now.monotonic - monitor->failed_at >= RETRY_MS;
     if (monitor->shared.reports.count)
         return true;
-    for (size_t i = 0; now.monotonic - monitor->committed_at >= GATHER_MS && i < monitor->shared.station->unit_count;
-         i++)
+    size_t units = monitor->shared.station->unit_count;
+    if (now.monotonic - monitor->committed_at < MW_MIN((int64_t)units - 1, GATHER_MS))
+        return false;
+    for (size_t i = 0; i < units; i++)
         if (mw_recorder_has_news(monitor->recorders[i]))
             return true;
     return false;

@@ -248,6 +248,9 @@ void mw_recorder_feed(struct mw_recorder *recorder, int64_t time, const struct m
         int64_t open_from = advance(recorder, time);
         if (has_number(samples, count))
             fold_samples(recorder, fold_for(recorder, interval, open_from), time, samples, count);
+        /* Once every tag has moved on, there is nothing to wait for. */
+        if (count >= recorder->whole_poll && recorder->open[0].time < interval)
+            mw_recorder_put_out(recorder, &recorder->open[0], true);
     }
     check_limits(recorder, time, samples, count);
 }

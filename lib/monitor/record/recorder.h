@@ -38,6 +38,7 @@ struct mw_recorder {
     struct mw_tag_track *tracks;
     struct mw_run_tracker *runs;
     bool has_rules_across_tags; /* limits on derived tags, or steady_only */
+    size_t whole_poll;          /* the samples in a poll that has every tag; SIZE_MAX if there is no such poll */
     double *snapshot;           /* room for a value of each tag */
 
     int64_t time;           /* the unit's: that of its newest sample */

@@ -143,7 +143,10 @@ struct mw_recorder *mw_recorder_new(struct mw_recording *shared, const struct mw
         struct mw_limit *limit = mw_limit_new(unit, tag);
         recorder->tracks[i] = (struct mw_tag_track){ tag, limit, MW_NO_TIME, NAN, MW_NO_TIME, MW_NO_TIME, MW_NONE };
         recorder->has_rules_across_tags |= limit && (tag->expression || tag->limits.steady_only);
+        recorder->whole_poll += tag->source != MW_NONE;
     }
+    if (unit->point_count || !recorder->whole_poll)
+        recorder->whole_poll = SIZE_MAX;
     return find_columns(recorder, err) && resume(recorder, err) && align_limits(recorder, err) ? MW_TAKE(recorder)
                                                                                                : NULL;
 }
