@@ -12,10 +12,12 @@
 #define TWIN_SHARE 0.2
 
 #define LEAST_RADIUS 0.5
-/* For a class whose examples cannot show how its records vary: too few files, or only made faults. */
+#define SPREAD_SHARE 0.45
+#define ONE_LINE 2.0 /* about the distance that one clear line makes */
+/* For a class whose examples cannot show how its records vary: too few files, or mostly made faults. */
 #define UNTESTED_RADIUS 3.0
 #define MADE_RADIUS 4.0
-#define FEWEST_SOURCES 3
+#define FEWEST_FILES 3
 #define MANY_EXEMPLARS 150
 #define NO_SOURCE SIZE_MAX
 
@@ -91,13 +93,19 @@ void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *p
     distances_without(exemplars, profile, NO_SOURCE, distances);
 }
 
-/* A record may lie far from its class if every other class is much further still. */
-double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+static double nearest_rival(const struct mw_exemplars *exemplars, const double *distances, size_t class)
 {
     double rival = INFINITY;
     for (size_t other = 0; other < exemplars->classes; other++)
         if (other != class)
             rival = fmin(rival, distances[other]);
+    return rival;
+}
+
+/* A record may lie far from its class if every other class is much further still. */
+double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+{
+    double rival = nearest_rival(exemplars, distances, class);
     double ambiguity = distances[class] < rival ? distances[class] / rival : 1;
     return distances[class] / (exemplars->radii[class] * (2.3 - 1.4 * ambiguity));
 }
@@ -118,24 +126,37 @@ static void thin(struct mw_exemplars *exemplars)
     exemplars->list.count = kept;
 }
 
-/* `distances` are those of each exemplar with its own source left out. */
+static double plain_distance(const float *first, const float *second, size_t bands)
+{
+    double sum = 0;
+    for (size_t band = 0; band < bands; band++)
+        sum += squared_gap(first, second, band, bands);
+    return sqrt(sum);
+}
+
+/* `distances` are those of each measured exemplar with its own source left out. */
 static float radius_of(const struct mw_exemplars *exemplars, const double *distances, size_t class)
 {
-    double own[MW_EXEMPLARS_PER_CLASS];
-    size_t count = 0, sources = 0, last_source = NO_SOURCE;
-    bool all_made = true;
-    for (size_t i = 0; i < exemplars->list.count; i++) {
+    const struct mw_exemplar *members[MW_EXEMPLARS_PER_CLASS];
+    double own[MW_EXEMPLARS_PER_CLASS] = { 0 }, rivals[MW_EXEMPLARS_PER_CLASS] = { 0 };
+    double pairs[MW_EXEMPLARS_PER_CLASS] = { 0 };
+    size_t count = 0, made = 0;
+    for (size_t i = 0; i < exemplars->list.count; i++, distances += exemplars->classes) {
         const struct mw_exemplar *exemplar = &exemplars->list.items[i];
-        if (exemplar->class != class)
+        made += exemplar->class == class && exemplar->made;
+        if (exemplar->class != class || exemplar->made)
             continue;
-        sources += exemplar->source != last_source;
-        last_source = exemplar->source;
-        all_made &= exemplar->made;
-        if (isfinite(distances[i * exemplars->classes + class]))
-            own[count++] = distances[i * exemplars->classes + class];
+        own[count] = isfinite(distances[class]) ? distances[class] : 0;
+        rivals[count] = fmin(nearest_rival(exemplars, distances, class), FLT_MAX);
+        members[count++] = exemplar;
     }
-    double radius = LEAST_RADIUS + (count ? mw_quantile_in_place(own, count, 0.8) : 0);
-    return (float)fmax(radius, sources < FEWEST_SOURCES ? UNTESTED_RADIUS : all_made ? MADE_RADIUS : 0);
+    for (size_t i = 0; i < count; i++)
+        pairs[i] = plain_distance(members[i]->profile, members[(i + count / 2) % count]->profile, exemplars->bands);
+
+    double radius = LEAST_RADIUS + mw_quantile(own, count, 0.8);
+    /* Where files are near copies, each has a close neighbour however varied the class is. */
+    radius = fmax(radius, SPREAD_SHARE * (fmin(mw_median(pairs, count), mw_median(rivals, count)) - ONE_LINE));
+    return (float)fmax(radius, made > count ? MADE_RADIUS : count < FEWEST_FILES ? UNTESTED_RADIUS : 0);
 }
 
 void mw_exemplars_calibrate(struct mw_exemplars *exemplars)
@@ -146,17 +167,20 @@ void mw_exemplars_calibrate(struct mw_exemplars *exemplars)
     MW_AUTOFREE double *distances = MW_NEW(double, count *classes);
     MW_AUTOFREE double *novelties = MW_NEW(double, count);
     for (size_t i = 0; i < count; i++)
-        distances_without(exemplars, items[i].profile, items[i].source, distances + i * classes);
+        if (!items[i].made)
+            distances_without(exemplars, items[i].profile, items[i].source, distances + i * classes);
     for (size_t class = 0; class < classes; class ++)
         exemplars->radii[class] = radius_of(exemplars, distances, class);
 
     /* Then scale them all so that about one record in a hundred would be turned away; within bounds, for a
      * mislabelled file must not blind the test, nor a few like ones make it jumpy. */
+    size_t measured = 0;
     for (size_t i = 0; i < count; i++)
-        novelties[i] = fmin(mw_exemplars_novelty(exemplars, distances + i * classes, items[i].class), 2);
-    double scale = 1.15 * mw_quantile_in_place(novelties, count, 0.99);
+        if (!items[i].made)
+            novelties[measured++] = fmin(mw_exemplars_novelty(exemplars, distances + i * classes, items[i].class), 2);
+    double scale = fmax(1.15 * mw_quantile(novelties, measured, 0.99), measured < MANY_EXEMPLARS ? 1.1 : 0.8);
     for (size_t class = 0; class < classes; class ++)
-        exemplars->radii[class] *= (float)MW_CLAMP(scale, count < MANY_EXEMPLARS ? 1.1 : 0.8, 1.5);
+        exemplars->radii[class] *= (float)fmin(scale, 1.5);
 }
 
 void mw_exemplars_encode(const struct mw_exemplars *exemplars, struct mw_bytes *out)

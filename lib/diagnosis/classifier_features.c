@@ -14,6 +14,8 @@
 #define RINGING_FROM 0.1
 /* In bins of a segment's spectrum: what a Hann window resolves. */
 #define NARROWEST 1.5
+/* Broadband noise comes and goes with the flow, by about this share of its amplitude. */
+#define FLOOR_WANDER 0.14
 
 enum {
     MOST_BANDS = MW_MAX_BANDS / 2,
@@ -107,9 +109,12 @@ static size_t fill_bands(const struct transform *t, const struct scale *scale, c
         double floor = 1.3 * mw_quantile_in_place(around, end - first, 0.3);
         double looks = (corners[band + 2] - corners[band]) / (2 * NARROWEST) * t->filled;
         /* In a short record a line spreads over its neighbours. */
-        double smear = looks < 1 ? 0.25 * (1 - looks) * powers[band] : 0;
+        double smear = 0;
+        for (size_t other = first; looks < 1 && other < end; other++)
+            if (fabs(corners[other + 1] - corners[band + 1]) * t->filled < NARROWEST)
+                smear = fmax(smear, 0.1 * (1 - looks) * (1 - looks) * powers[other]);
         amplitudes[band] = (float)sqrt(powers[band]);
-        variances[band] = (float)fmax(floor / (4 * looks) + smear * (1 - looks), FLT_MIN);
+        variances[band] = (float)fmax(floor * (1 / (4 * looks) + FLOOR_WANDER * FLOOR_WANDER) + smear, FLT_MIN);
     }
     return count;
 }

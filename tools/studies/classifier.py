@@ -1,4 +1,4 @@
-"""How well `train` and `analyze --model` name faults in files that training never saw (about ten minutes).
+"""How well `train` and `analyze --model` name faults in files that training never saw (about seven minutes).
 
 With arguments, only the parts named: simulated, synthesized, rotor, cwru.
 """
@@ -39,8 +39,8 @@ class Trial:
         if self.answers[0][0] == "unknown":
             return self.name, len(self.answers), right, wrong, "", "", target
         nearest = self.share(lambda label, got: got["nearest"] == label)
-        return self.name, len(self.answers), right, wrong, self.share(lambda _, got: got["class"] == "unknown"), \
-            nearest, target
+        unknown = self.share(lambda _, got: got["class"] == "unknown")
+        return self.name, len(self.answers), right, wrong, unknown, nearest, target
 
 
 def leave_out_each(name: str, folder: Path, training: Rows, test: Rows) -> Trial:
@@ -59,12 +59,17 @@ def simulated(folder: Path) -> Iterator[Trial]:
     yield leave_out_each("Simulated", folder, *records(Rig()))
     for name, rig, speeds in [
         ("0.4 s records, no rpm column", Rig(seconds=0.4), False),
-        ("noise as large as the faults", Rig(noise=1), True),
+        ("three times the noise", Rig(noise=0.9), True),
         ("100 r/min, three rates", Rig(rpm=(99, 101), rates=(2048, 3000, 5120), seconds=10), True),
         ("700 to 1300 r/min", Rig(rpm=(700, 1300)), True),
         ("the mixture is any two faults", Rig(mixture=()), True),
     ]:
         yield Trial(f"Simulated: {name}").add(folder, *records(rig), speeds=speeds)
+    yield leave_out_each("Simulated, the mixture is any two faults", folder, *records(Rig(mixture=())))
+    yield Trial("Simulated: 8 files a class").add(folder, Rig().write(folder, CLASSES, 8, seed=1), records(Rig())[1])
+    faint = records(Rig(noise=0.5, strength=(0.15, 0.6)))
+    yield Trial("Simulated: faint faults").add(folder, *faint)
+    yield Trial("Simulated: faint faults, network untrained").add(folder, *faint, "--steps", "1")
 
 
 def synthesized(folder: Path) -> Iterator[Trial]:
