@@ -92,7 +92,8 @@ bool mw_waveform_scale(struct mw_waveform *waveform, double factor, struct mw_er
 }
 
 /* Samples stuck at `rail`. A coarsely quantised or exactly periodic signal repeats its extreme too, so the rail
- * counts only when it is far more crowded than the levels just inside it, and is held from sample to sample. */
+ * counts only when it is far more crowded than the level just inside it, and either is held from sample to
+ * sample or is the only level that repeats. */
 static size_t count_stuck(const struct mw_waveform *waveform, float rail, float inward)
 {
     const float *samples = waveform->samples;
@@ -111,7 +112,7 @@ static size_t count_stuck(const struct mw_waveform *waveform, float rail, float 
             closest = distance;
         }
     }
-    return held >= 3 && at_rail > 4 * nearby ? at_rail : 0;
+    return (held >= 3 || nearby == 1) && at_rail > 4 * nearby ? at_rail : 0;
 }
 
 double mw_waveform_clipped_share(const struct mw_waveform *waveform)

@@ -32,12 +32,13 @@ bool mw_store_add_waveform(struct mw_store *store, struct mw_point_key key, int6
     if (waveform->pulse_times)
         mw_bytes_put_doubles(&pulses, waveform->pulse_times, waveform->pulse_count);
 
-    return MW_EXECUTE(store, err, "INSERT INTO waveforms VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
+    return MW_EXECUTE(store, err, "INSERT OR IGNORE INTO waveforms VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
                       mw_arg_text(key.unit), mw_arg_text(key.point), mw_arg_int(time), mw_arg_real(waveform->rate_hz),
                       mw_arg_int((int64_t)waveform->count), mw_arg_real(rpm), mw_arg_int(mw_kept_bytes(waveform)),
                       mw_arg_text(fault)) &&
-           MW_EXECUTE(store, err, "INSERT INTO waveform_samples VALUES (?, ?, ?)", mw_arg_int(mw_store_last_id(store)),
-                      mw_arg_blob(samples.data, samples.size), mw_arg_blob(pulses.data, pulses.size));
+           (mw_store_changed_rows(store) == 0 ||
+            MW_EXECUTE(store, err, "INSERT INTO waveform_samples VALUES (?, ?, ?)", mw_arg_int(mw_store_last_id(store)),
+                       mw_arg_blob(samples.data, samples.size), mw_arg_blob(pulses.data, pulses.size)));
 }
 
 static bool read_list(struct mw_query *query, struct mw_kept_list *list, struct mw_error *err)

@@ -27,7 +27,7 @@ void mw_kept_list_release(struct mw_kept_list *list);
 /* What keeping that waveform would take. */
 int64_t mw_kept_bytes(const struct mw_waveform *waveform);
 
-/* `fault` may be NULL. */
+/* `fault` may be NULL. One that is kept already stays as it is. */
 bool mw_store_add_waveform(struct mw_store *store, struct mw_point_key key, int64_t time,
                            const struct mw_waveform *waveform, double rpm, const char *fault, struct mw_error *err);
 /* Appends a point's, oldest first. */

@@ -8,6 +8,9 @@
 #include "diagnosis/evidence.h"
 #include "monitor/vibration/analysis_view.h"
 
+#include <malloc.h>
+
+#define REUSED_BYTES (32 << 20)
 #define LISTED_LINES 5
 #define PRINTED_EVIDENCE_LINES 3
 
@@ -156,6 +159,9 @@ static bool analyze(struct cli *cli, struct mw_error *err)
     MW_SCOPED(job) job = { .unit = "", .scale = 1 };
     if (!read_job(&cli->arguments, &job, err))
         return false;
+    /* Fresh pages for every transform would cost a quarter of the time. */
+    mallopt(M_MMAP_THRESHOLD, REUSED_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 2 * REUSED_BYTES);
     size_t count = cli->arguments.operands.count, failures = 0;
     for (size_t i = 0; i < count; i++) {
         if (analyse_and_print(cli, &job, cli->arguments.operands.items[i], err))

@@ -1,4 +1,5 @@
 """Faults named by rules: simulated machines, noise, four real bearing sets, and IMS through the daemon."""
+from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -7,8 +8,7 @@ from typing import Any
 import numpy as np
 from parts.common import print_table, real_data, scratch
 from support import vibration
-from support.daemon import Daemon
-from support.programs import Station, wait_for
+from support.programs import Station
 from support.vibration import BEARING_FAULTS, HYDRO, LINE_FAULTS, MOTOR, Machine, analyze, faults_of
 
 SEEDS = 10
@@ -109,6 +109,15 @@ def bearing_rows() -> Iterator[list[object]]:
     yield ["IMS, once the line is there", "right", count(late, is_right)]
 
 
+def rotor_rows() -> Iterator[list[object]]:
+    rows = vibration.real_index("rotor")
+    results = analyze(*(row["path"] for row in rows), "--rpm", rows[0]["rpm"])
+    for label in dict.fromkeys(row["label"] for row in rows):
+        firsts = Counter((faults_of(result) or ["none"])[0] for row, result in zip(rows, results)
+                         if row["label"] == label)
+        yield [label, ", ".join(f"{fault} {number}" for fault, number in firsts.most_common())]
+
+
 def wind_rows() -> Iterator[list[object]]:
     for row in vibration.analyze_real("wind-bearing"):
         tach = row["path"].parent / "tach" / row["path"].with_suffix(".csv").name
@@ -123,9 +132,7 @@ def ims_rows() -> Iterator[list[object]]:
     with scratch() as folder:
         station = Station(folder, vibration.IMS_STATION)
         vibration.spool_ims(folder / "spool")
-        with Daemon(station):
-            wait_for(lambda: not any((folder / "spool").glob("*.wav")), what="an empty spool")
-            wait_for(lambda: all(run["state"] != "pending" for run in station.json("runs")), what="the last run")
+        vibration.drain(station)
         for event in vibration.fault_events(station):
             hours = (vibration.IMS_END - vibration.time_of(event["time"])) / timedelta(hours=1)
             yield [event["time"], hours, event["event"], event["severity"], event["message"].split(" (")[0]]
@@ -135,6 +142,7 @@ def main() -> None:
     study_simulated()
     print_table("Bearing records", ["Data", "Counted", "Records"], bearing_rows())
     if real_data("waveforms"):
+        print_table("Rotor rig, with no baseline", ["True state", "Named first"], rotor_rows())
         print_table("Wind turbine bearing",
                     ["Date", "`inner` (g)", "Findings", "With tachometer: `inner` (g)", "Findings"], wind_rows())
         print_table("IMS through the spool and the daemon",

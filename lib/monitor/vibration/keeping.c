@@ -10,28 +10,42 @@
 #define DAILY_BYTES 4e6
 #define LEAST_SPACING_MS (6 * MW_HOUR)
 #define MOST_SUSPECTS_A_DAY 6
+/* Until then, the run that a waveform belongs to may not have been judged. */
+#define RECENT_MS (30 * MW_HOUR)
 /* Keeps the transaction short after the limit was lowered. */
 #define MOST_DROPS 32
 
-static bool is_worth_keeping(struct mw_store *store, const struct mw_unit *unit, struct mw_point_key key, int64_t time,
-                             int64_t bytes, bool is_suspect, bool *worth, struct mw_error *err)
+static int64_t limit_of(const struct mw_retention *retention)
 {
-    double a_day = DAILY_BYTES / (double)unit->point_count / (double)bytes;
-    int64_t spacing = (int64_t)((double)MW_DAY / a_day), routine_spacing = MW_MAX(spacing, LEAST_SPACING_MS);
-    int64_t reach = MW_MAX(spacing, MW_DAY);
+    int64_t limit = retention->waveform_bytes > 0 ? retention->waveform_bytes : INT64_MAX;
+    return retention->size_bytes > 0 ? MW_MIN(limit, retention->size_bytes / 4) : limit;
+}
+
+/* The first of each stretch of time. Going by what was read, not by what is still kept, a full store causes no
+ * more writing than an empty one. */
+static bool is_routine(struct mw_store *store, struct mw_point_key key, int64_t time, double a_day, bool *routine,
+                       struct mw_error *err)
+{
+    int64_t stretch = LEAST_SPACING_MS * (int64_t)ceil((double)MW_DAY / a_day / LEAST_SPACING_MS), earlier;
+    bool ok = mw_store_last_reading(store, key, mw_time_floor(time, stretch), time, &earlier, err);
+    *routine = earlier == MW_NO_TIME;
+    return ok;
+}
+
+static bool has_room_for_suspect(struct mw_store *store, const struct mw_station *station, struct mw_point_key key,
+                                 int64_t time, double a_day, int64_t bytes, bool *room, struct mw_error *err)
+{
+    int64_t reach = (int64_t)((double)MW_DAY / fmin(a_day, 1));
     MW_SCOPED(mw_kept_list) near = { 0 };
     if (!mw_store_list_waveforms(store, key, time - reach + 1, time + reach, &near, err))
         return false;
-
-    size_t suspects = 0;
-    bool is_covered = false, is_kept = false;
-    for (size_t i = 0; i < near.count; i++) {
+    size_t suspects = 0, points = 0;
+    for (size_t i = 0; i < near.count; i++)
         suspects += near.items[i].fault[0] != '\0';
-        is_covered = is_covered || llabs(near.items[i].time - time) < routine_spacing;
-        is_kept = is_kept || near.items[i].time == time;
-    }
-    size_t allowed = (size_t)MW_CLAMP(a_day, 1, MOST_SUSPECTS_A_DAY);
-    *worth = !is_kept && (!is_covered || (is_suspect && suspects < allowed));
+    for (size_t i = 0; i < station->unit_count; i++)
+        points += station->units[i].point_count;
+    double fit = (double)limit_of(&station->retention) / (double)bytes / (double)points;
+    *room = (double)suspects + 1 <= fmin(MW_CLAMP(a_day, 1, MOST_SUSPECTS_A_DAY), fit / 2);
     return true;
 }
 
@@ -40,8 +54,17 @@ static bool is_same_point(const struct mw_kept *first, const struct mw_kept *sec
     return strcmp(first->point, second->point) == 0 && strcmp(first->unit, second->unit) == 0;
 }
 
-/* Routine waveforms go first, then a point's first and latest, then those behind an alarm, and labelled ones last.
- * Within each, the one goes that leaves the smallest hole for its age, so the past gets ever thinner. */
+/* The lower goes first. */
+static int rank_of(const struct mw_kept *kept, bool is_first, int64_t age)
+{
+    if (kept->label[0])
+        return 4;
+    if (age == 0 || (kept->fault[0] && age < RECENT_MS))
+        return 3;
+    return kept->behind_alarm ? 2 : is_first;
+}
+
+/* Within a rank, the one goes that leaves the smallest hole for its age, so the past gets ever thinner. */
 size_t mw_least_missed(const struct mw_kept_list *list)
 {
     size_t least = 0, newest = list->count - 1;
@@ -51,10 +74,11 @@ size_t mw_least_missed(const struct mw_kept_list *list)
         const struct mw_kept *kept = &list->items[i];
         if (!is_same_point(kept, &list->items[newest]))
             newest = i;
-        bool is_end = i == newest || i == 0 || !is_same_point(kept, kept - 1);
-        int rank = kept->label[0] ? 3 : kept->behind_alarm ? 2 : is_end;
-        double age = (double)(list->items[newest].time - kept->time + MW_DAY);
-        double loss = (double)(is_end ? MW_END_OF_TIME : kept[1].time - kept[-1].time) / age;
+        bool is_first = i == 0 || !is_same_point(kept, kept - 1);
+        int64_t age = list->items[newest].time - kept->time;
+        int64_t hole = is_first || i == newest ? MW_END_OF_TIME - kept->time : kept[1].time - kept[-1].time;
+        int rank = rank_of(kept, is_first, age);
+        double loss = (double)hole / (double)(age + MW_DAY);
         if (rank < least_rank || (rank == least_rank && loss < least_loss)) {
             least = i;
             least_rank = rank;
@@ -99,19 +123,17 @@ static bool expire(struct mw_store *store, struct mw_point_key key, int64_t befo
     return true;
 }
 
-static int64_t limit_of(const struct mw_retention *retention)
-{
-    int64_t limit = retention->waveform_bytes > 0 ? retention->waveform_bytes : INT64_MAX;
-    return retention->size_bytes > 0 ? MW_MIN(limit, retention->size_bytes / 4) : limit;
-}
-
 bool mw_keep_waveform(struct mw_store *store, const struct mw_station *station, const struct mw_unit *unit,
                       struct mw_point_key key, const struct mw_waveform *waveform, const struct mw_reading *reading,
                       const char *fault, struct mw_error *err)
 {
     int64_t bytes = mw_kept_bytes(waveform), limit = limit_of(&station->retention), age = station->retention.age_ms;
+    double a_day = DAILY_BYTES / (double)unit->point_count / (double)bytes;
     bool worth = false;
-    if (bytes <= limit && !is_worth_keeping(store, unit, key, reading->time, bytes, fault != NULL, &worth, err))
+    if (bytes > limit)
+        return true;
+    if (!is_routine(store, key, reading->time, a_day, &worth, err) ||
+        (!worth && fault && !has_room_for_suspect(store, station, key, reading->time, a_day, bytes, &worth, err)))
         return false;
     if (!worth)
         return true;

@@ -8,7 +8,8 @@ from datetime import datetime, timedelta, timezone
 import numpy as np
 from scipy.io import wavfile
 
-from support.programs import DATA, MILLWATCH, json_lines, run
+from support.daemon import Daemon
+from support.programs import DATA, MILLWATCH, json_lines, run, wait_for
 
 BEARING_FAULTS = ("outer-race", "inner-race", "ball", "cage")
 LINE_FAULTS = ("unbalance", "misalignment", "rub", "draft-tube", "blade-passing", "thrust-pad", "karman-vortex",
@@ -166,6 +167,13 @@ def spool_ims(folder):
 
 def is_clear_cwru_fault(row):
     return row["size_mil"] in {"inner-race": ("7", "14", "21"), "outer-race": ("7", "21")}.get(row["label"], ())
+
+
+def drain(station):
+    """Runs the daemon until it has taken in and judged all that is in the folder `spool`."""
+    with Daemon(station):
+        wait_for(lambda: not any((station.folder / "spool").glob("*.wav")), what="an empty spool")
+        wait_for(lambda: all(part["state"] != "pending" for part in station.json("runs")), what="the last run")
 
 
 def fault_events(station):
