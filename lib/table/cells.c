@@ -66,22 +66,12 @@ size_t mw_cells_find(const struct mw_cells *cells, const char *name, struct mw_e
     return column;
 }
 
-/* In an index, "#1.wav,ball" is a row. */
-static bool is_comment(const struct mw_cells *cells, const struct mw_cells_row *row)
-{
-    const char *first = row->cells[0];
-    if (!mw_starts_comment(first))
-        return false;
-    return row->count != mw_cells_width(cells) || first[1] == ' ' || !cells->sample.count ||
-           cells->sample.items[0].kinds[0] != MW_SAMPLE_TEXT;
-}
-
 int mw_cells_next(struct mw_cells *cells, struct mw_cells_row *row, struct mw_error *err)
 {
     int result;
     do
         result = mw_splitter_next(&cells->splitter, mw_cells_width(cells), &cells->row, err);
-    while (result > 0 && (cells->row.line < cells->header.first_data_line || is_comment(cells, &cells->row)));
+    while (result > 0 && (cells->row.line < cells->header.first_data_line || mw_starts_comment(cells->row.cells[0])));
     *row = cells->row;
     return result;
 }

@@ -81,7 +81,7 @@ static long rate_as_header(const struct body *body, const struct mw_sample_row *
     MW_SCOPED(mw_names) distinct = { 0 };
     long rating = row->is_comment ? 0 : 1;
     bool names_time = false;
-    if (strncmp(row->cells[0], "TOA5", 4) == 0 || (row->is_comment && row->count + 1 < body->width))
+    if (strncmp(row->cells[0], "TOA5", 4) == 0 || (row->is_comment && row->count + (row->count > 1) < body->width))
         return 0; /* the first is the title line of Campbell's loggers */
     for (size_t i = 0; i < row->count; i++) {
         const char *cell = row->cells[i];

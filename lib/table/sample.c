@@ -30,7 +30,7 @@ bool mw_starts_comment(const char *cell)
 {
     if (*cell == '`')
         return strncmp(cell, "```", 3) == 0;
-    return *cell == '#' && strcmp(cell, "#N/A") != 0 && strcmp(cell, "#NV") != 0 &&
+    return *cell == '#' && !isdigit((uint8_t)cell[1]) && strcmp(cell, "#N/A") != 0 && strcmp(cell, "#NV") != 0 &&
            !(isupper((uint8_t)cell[1]) && !strchr(cell, ' ') && strchr("!?", cell[strlen(cell) - 1]));
 }
 

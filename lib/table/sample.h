@@ -35,7 +35,7 @@ void mw_sample_keep_data(struct mw_sample *sample, size_t first_line);
 size_t mw_sample_count(const struct mw_sample *sample, size_t column, enum mw_sample_kind kind);
 /* The number of different cells in a column, empty ones aside. */
 size_t mw_sample_distinct(const struct mw_sample *sample, size_t column);
-/* Whether a row that starts with this cell is a comment, unlike one that starts with #N/A. */
+/* Whether a row that starts with this cell is a comment, unlike one that starts with #N/A or "#1 unit". */
 bool mw_starts_comment(const char *cell);
 
 static inline const char *mw_sample_cell(const struct mw_sample_row *row, size_t column)

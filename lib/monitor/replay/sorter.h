@@ -20,6 +20,7 @@ struct mw_sorted_row {
 /* `memory` is the size of the pieces that are sorted at once. */
 struct mw_sorter *mw_sorter_new(size_t memory, struct mw_error *err);
 void mw_sorter_free(struct mw_sorter *sorter);
+MW_DEFINE_AUTO(mw_sorter);
 
 /* Returns a row for the caller to fill in, with its time and count set. NULL on failure. */
 struct mw_sorted_row *mw_sorter_add(struct mw_sorter *sorter, int64_t time, size_t count, struct mw_error *err);
