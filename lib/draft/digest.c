@@ -43,7 +43,8 @@ static void measure_steps(struct mw_digest *digest, struct stamp *stamps, size_t
 /* The first reading. */
 static bool measure_times(struct mw_digest *digest, struct mw_table *table, struct mw_error *err)
 {
-    MW_AUTOFREE struct stamp *stamps = mw_resize(NULL, TIMES_KEPT, sizeof(*stamps));
+    MW_AUTOFREE struct stamp *stamps = NULL;
+    size_t capacity = 0;
     MW_AUTOFREE size_t *unit_rows = MW_NEW(size_t, MW_TABLE_COLUMNS_MAX);
     struct mw_table_row row;
     digest->first = MW_END_OF_TIME;
@@ -53,12 +54,15 @@ static bool measure_times(struct mw_digest *digest, struct mw_table *table, stru
             return false;
         if (++unit_rows[row.unit] > unit_rows[digest->unit])
             digest->unit = row.unit;
-        if (digest->file_rows < TIMES_KEPT)
+        if (digest->file_rows < TIMES_KEPT) {
+            stamps = mw_reserve(stamps, &capacity, digest->file_rows + 1, sizeof(*stamps));
             stamps[digest->file_rows] = (struct stamp){ row.time, row.unit, row.first };
+        }
         digest->first = MW_MIN(digest->first, row.time);
         digest->last = MW_MAX(digest->last, row.time);
     }
-    measure_steps(digest, stamps, MW_MIN(digest->file_rows, TIMES_KEPT));
+    if (stamps)
+        measure_steps(digest, stamps, MW_MIN(digest->file_rows, TIMES_KEPT));
     return true;
 }
 
@@ -69,7 +73,7 @@ struct mw_bins {
     int64_t *numbers; /* of each row: its time over its length */
     double *sums;
     float *counts;
-    size_t *slots; /* a hash table of rows plus one */
+    uint32_t *slots; /* a hash table of rows plus one */
 };
 
 #define SLOTS ((size_t)1 << 16)
@@ -82,7 +86,7 @@ static void mw_bins_release(struct mw_bins *bins)
     free(bins->slots);
 }
 
-static size_t *slot_of(const struct mw_bins *bins, int64_t number)
+static uint32_t *slot_of(const struct mw_bins *bins, int64_t number)
 {
     for (size_t at = (size_t)((uint64_t)number * UINT64_C(0x9e3779b97f4a7c15) >> 48);; at++)
         if (!bins->slots[at % SLOTS] || bins->numbers[bins->slots[at % SLOTS] - 1] == number)
@@ -119,7 +123,7 @@ static void add_to_bins(struct mw_bins *bins, int64_t number, const struct mw_ta
         thin(bins);
     if (!is_kept(bins, number))
         return;
-    size_t *slot = slot_of(bins, number);
+    uint32_t *slot = slot_of(bins, number);
     if (!*slot) {
         bins->numbers[bins->count] = number;
         *slot = ++bins->count;
@@ -164,11 +168,12 @@ static bool gather_values(struct mw_digest *digest, struct mw_table *table, stru
 {
     size_t width = digest->series.count;
     MW_SCOPED(mw_bins) bins = { width, .limit = MW_CLAMP(VALUES_MAX / width, ROWS_MIN, ROWS_MAX), .thinning = 1 };
+    int64_t fitting_length = MW_MIN((digest->last - digest->first) / (int64_t)bins.limit, COARSE_ENOUGH);
+    bins.limit = MW_MIN(bins.limit, digest->file_rows);
     bins.numbers = MW_NEW(int64_t, bins.limit);
     bins.sums = MW_NEW(double, bins.limit *width);
     bins.counts = MW_NEW(float, bins.limit *width);
-    bins.slots = MW_NEW(size_t, SLOTS);
-    int64_t fitting_length = MW_MIN((digest->last - digest->first) / (int64_t)bins.limit, COARSE_ENOUGH);
+    bins.slots = MW_NEW(uint32_t, SLOTS);
     digest->row_length = digest->usual_step * MW_MAX(fitting_length / digest->usual_step, 1);
 
     struct mw_table_row row;

@@ -46,7 +46,9 @@ END_TEST
 START_TEST(fixed_offsets_are_read_and_other_names_refused)
 {
     static const char *const same[] = { "-03:30", "-0330", "UTC-03:30" };
-    static const char *const wrong[] = { "", "Europe", "Europe/Olso", "../../../etc/passwd", "+25:00", "+", "zone.tab" };
+    static const char *const wrong[] = {
+        "", "Europe", "Europe/Olso", "../../../etc/passwd", "+25:00", "+", "zone.tab"
+    };
     struct mw_error err = { 0 };
     for (size_t i = 0; i < MW_COUNT(same); i++) {
         MW_AUTO(mw_timezone) zone = mw_timezone_new(same[i], &err);

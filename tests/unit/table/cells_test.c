@@ -57,7 +57,8 @@ START_TEST(rows_survive_every_block_boundary)
     MW_AUTO(mw_cells) cells = open_text((char *)text.data);
     size_t count = 0;
     for (struct mw_cells_row row; mw_cells_next(cells, &row, &err) > 0; count++)
-        if (strtoul(row.cells[0], NULL, 10) != count || strcmp(row.cells[1], "温\" 度") != 0 || row.line != 2 + 2 * count)
+        if (strtoul(row.cells[0], NULL, 10) != count || strcmp(row.cells[1], "温\" 度") != 0 ||
+            row.line != 2 + 2 * count)
             ck_abort_msg("line %zu: %s", row.line, row.cells[1]);
     ck_assert_uint_eq(count, rows);
 }

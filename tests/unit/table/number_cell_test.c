@@ -28,11 +28,26 @@ START_TEST(other_spellings_are_read)
         const char *text;
         double value;
     } spellings[] = {
-        { "+1.5", 1.5 },          { "1,5", 1.5 },       { "-4,34E-04", -4.34e-4 }, { "1,234.5", 1234.5 },
-        { "1.234,5", 1234.5 },    { "1 234,5", 1234.5 }, { "1\u00a0234,5", 1234.5 }, { "1'234.5", 1234.5 },
-        { "1,234,567", 1234567 }, { "−3", -3 },         { "3.5-", -3.5 },          { "(3.5)", -3.5 },
-        { "１２．５", 12.5 },     { "TRUE", 1 },        { "Off", 0 },              { "12.5 kW", 12.5 },
-        { "45%", 45 },            { "-3°C", -3 },       { "0,123", 0.123 },        { "1234,567", 1234.567 },
+        { "+1.5", 1.5 },
+        { "1,5", 1.5 },
+        { "-4,34E-04", -4.34e-4 },
+        { "1,234.5", 1234.5 },
+        { "1.234,5", 1234.5 },
+        { "1 234,5", 1234.5 },
+        { "1\u00a0234,5", 1234.5 },
+        { "1'234.5", 1234.5 },
+        { "1,234,567", 1234567 },
+        { "−3", -3 },
+        { "3.5-", -3.5 },
+        { "(3.5)", -3.5 },
+        { "１２．５", 12.5 },
+        { "TRUE", 1 },
+        { "Off", 0 },
+        { "12.5 kW", 12.5 },
+        { "45%", 45 },
+        { "-3°C", -3 },
+        { "0,123", 0.123 },
+        { "1234,567", 1234.567 },
     };
     for (size_t i = 0; i < MW_COUNT(spellings); i++) {
         struct mw_number_cell cell;
@@ -47,7 +62,9 @@ START_TEST(what_is_no_number_is_told_from_what_is_missing)
 {
     static const char *const missing[] = { "",  "NaN", "N/A",  "#N/A", "#DIV/0!",   "null",       "-",
                                            "?", "---", "-Inf", "Bad",  "Bad Input", "I/O Timeout" };
-    static const char *const text[] = { "ca. 12", "12abc", "1.2.3", "1,23,4", "0x10", "1e", "--5", "5k", "12 34", "<5" };
+    static const char *const text[] = {
+        "ca. 12", "12abc", "1.2.3", "1,23,4", "0x10", "1e", "--5", "5k", "12 34", "<5"
+    };
     struct mw_number_cell cell;
     for (size_t i = 0; i < MW_COUNT(missing); i++)
         ck_assert_msg(mw_number_cell_parse(missing[i], &cell) == MW_CELL_MISSING, "%s", missing[i]);

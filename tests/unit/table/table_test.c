@@ -40,9 +40,10 @@ struct example {
 static void check(const struct example *example)
 {
     MW_AUTOFREE char *got = read_p(example->text, example->options);
-    MW_AUTOFREE char *start = mw_format("%s%s", example->values ? example->values : "error: ", example->values ? "\n" : "");
-    ck_assert_msg(strncmp(got, start, strlen(start)) == 0 && (!example->says || strstr(got, example->says)), "%s\ngave\n%s",
-                  example->text, got);
+    MW_AUTOFREE char *start =
+        mw_format("%s%s", example->values ? example->values : "error: ", example->values ? "\n" : "");
+    ck_assert_msg(strncmp(got, start, strlen(start)) == 0 && (!example->says || strstr(got, example->says)),
+                  "%s\ngave\n%s", example->text, got);
 }
 
 static const struct example layouts[] = {
@@ -73,16 +74,19 @@ static const struct example layouts[] = {
     { "time;p\n" T0 ";1.234\n" T1 ";987\n", NULL, "--decimal" },
     { "time;p;q\n" T0 ";1.234;0,5\n", "01-13T00:00=1234 " },
 
-    { "tag,time,value,quality\np," T0 ",1.5,Good\nq," T0 ",9,Good\nP ," T1 ",2,Good\np," T2 ",0,Bad\n", CLEAN "01-13T00:20= ",
-      "bad quality (first: line 5" },
+    { "tag,time,value,quality\np," T0 ",1.5,Good\nq," T0 ",9,Good\nP ," T1 ",2,Good\np," T2 ",0,Bad\n",
+      CLEAN "01-13T00:20= ", "bad quality (first: line 5" },
     { "a,b,c,d\np," T0 ",1.5,192\np," T1 ",2,216\np," T2 ",0,24\n", CLEAN "01-13T00:20= " },
     { "a,b,c,d\np," T0 ",1.5,7\np," T1 ",2,5\n", NULL, "--value-column" },
     { "time,name,value,quality\n" T0 ",p,1.5,192\n" T1 ",p,0,24\n", "01-13T00:00=1.5 01-13T00:10= " },
     { "time,name,value,quality\n" T0 ",p,1.5,3\n" T1 ",p,0,2\n", NULL, "--good-quality" },
-    { "time,name,value,quality\n" T0 ",p,1.5,3\n" T1 ",p,0,2\n", "01-13T00:00=1.5 01-13T00:10= ", .options.good_quality = "3" },
+    { "time,name,value,quality\n" T0 ",p,1.5,3\n" T1 ",p,0,2\n",
+      "01-13T00:00=1.5 01-13T00:10= ", .options.good_quality = "3" },
     { "time,turbine,p\n" T0 ",A,1.5\n" T0 ",B,7\n" T1 ",A,2\n" T1 ",B,8\n", NULL, "--where 'turbine=A'" },
-    { "time,turbine,p\n" T0 ",7.0,1.5\n" T0 ",8,7\n" T1 ",7,2\n", CLEAN, .options = { .where_column = "Turbine", .where_value = "7" } },
-    { "time,turbine,p\n" T0 ",A,1\n", NULL, "no row has \"C\"", .options = { .where_column = "turbine", .where_value = "C" } },
+    { "time,turbine,p\n" T0 ",7.0,1.5\n" T0 ",8,7\n" T1 ",7,2\n", CLEAN,
+      .options = { .where_column = "Turbine", .where_value = "7" } },
+    { "time,turbine,p\n" T0 ",A,1\n", NULL, "no row has \"C\"",
+      .options = { .where_column = "turbine", .where_value = "C" } },
 };
 
 static const struct example times[] = {
@@ -111,13 +115,17 @@ static const struct example times[] = {
 #define FALL_IN_UTC "10-26T23:30=1 10-27T00:00=2 10-27T00:30=3 10-27T01:00=4 10-27T01:30=5 10-27T02:00=6 "
 
 static const struct example times_in_oslo[] = {
-    { "t,p\n" FALL("01:30", 1) FALL("02:00", 2) FALL("02:30", 3) FALL("02:00", 4) FALL("02:30", 5) FALL("03:00", 6), FALL_IN_UTC },
-    { "t,p\n" FALL("03:00", 6) FALL("02:30", 5) FALL("02:00", 4) FALL("02:30", 3) FALL("02:00", 2) FALL("01:30", 1), FALL_IN_UTC },
+    { "t,p\n" FALL("01:30", 1) FALL("02:00", 2) FALL("02:30", 3) FALL("02:00", 4) FALL("02:30", 5) FALL("03:00", 6),
+      FALL_IN_UTC },
+    { "t,p\n" FALL("03:00", 6) FALL("02:30", 5) FALL("02:00", 4) FALL("02:30", 3) FALL("02:00", 2) FALL("01:30", 1),
+      FALL_IN_UTC },
     { "t,p\n" FALL("01:30", 1) FALL("02:00", 2) FALL("02:00", 2) FALL("02:30", 3) FALL("02:30", 3) FALL("02:00", 4)
-          FALL("02:30", 5) FALL("03:00", 6), FALL_IN_UTC },
+          FALL("02:30", 5) FALL("03:00", 6),
+      FALL_IN_UTC },
     { "t,p\n" FALL("01:00", 1) FALL("02:00", 2) FALL("02:00", 3) FALL("03:00", 4),
       "10-26T23:00=1 10-27T00:00=2 10-27T01:00=3 10-27T02:00=4 " },
-    { "tag,t,value\np," FALL("01:00", 1) "q," FALL("01:00", 0) "q," FALL("02:00", 0) "p," FALL("02:00", 2) "p," FALL("02:00", 3),
+    { "tag,t,value\np," FALL("01:00", 1) "q," FALL("01:00", 0) "q," FALL("02:00", 0) "p," FALL("02:00",
+                                                                                               2) "p," FALL("02:00", 3),
       "10-26T23:00=1 10-27T00:00=2 10-27T01:00=3 " },
     { "t,p\n2024-03-31 01:50,1\n2024-03-31 03:00,2\n", "03-31T00:50=1 03-31T01:00=2 " },
     { "t,p\n2024-03-31 01:50,1\n2024-03-31 02:00,2\n", "03-31T00:50=1 ", "leaves out (first: line 3" },
