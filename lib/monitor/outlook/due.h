@@ -18,6 +18,6 @@ struct mw_due {
 /* Whether it is time for a new estimate. They are spaced by how much is left, and by how far the value has moved. */
 bool mw_due_is_stale(const struct mw_due *due, int64_t now, double gap_to_threshold, int64_t series_length_ms);
 void mw_due_update(struct mw_due *due, struct mw_life estimate, int64_t now, double gap_to_threshold);
-/* Counted down to `now`. */
+/* Counted down to `now`, except through a long standstill. */
 struct mw_life mw_due_life(const struct mw_due *due, int64_t now);
 void mw_due_code(struct mw_due *due, const struct mw_codec *codec);

@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define LONGEST_PAUSE_DAYS 7
 #define LONGEST_PAUSE_SPACINGS 6
 #define LAST_DATE INT64_C(253402214400000)
 
@@ -21,7 +20,7 @@ struct mw_timeline mw_timeline_of(const struct mw_frame *points, enum mw_pace pa
     if (pace == MW_PACE_CALENDAR || count < 2)
         return timeline;
     double spacing = mw_series_spacing(timeline.series);
-    double longest = fmax(LONGEST_PAUSE_DAYS, LONGEST_PAUSE_SPACINGS * spacing);
+    double longest = fmax(MW_LONGEST_PAUSE_DAYS, LONGEST_PAUSE_SPACINGS * spacing);
     for (size_t i = count - 1; i > 0; i--) {
         double step = (double)(points->times[i] - points->times[i - 1]) / MW_DAY;
         days[i - 1] = days[i] - (pace == MW_PACE_DUTY ? spacing : fmin(step, longest));

@@ -7,6 +7,9 @@
 #include "prognosis/forecast.h"
 #include "prognosis/life.h"
 
+/* A unit's wear is taken to rest in a standstill that goes on for longer. */
+#define MW_LONGEST_PAUSE_DAYS 7
+
 enum mw_pace {
     MW_PACE_CALENDAR,  /* wear goes on in gaps */
     MW_PACE_OPERATION, /* it rests in a long standstill */
