@@ -29,12 +29,12 @@ void mw_plateau_feed(struct mw_plateau *plateau, int64_t time, double value, str
             plateau->changes += rule.counts;
         }
         plateau->value = value;
+        plateau->since = time;
         plateau->has_value = true;
         plateau->repeats = 0;
         plateau->frozen = false;
     } else if (rule.counts) {
-        if (plateau->repeats++ == 0)
-            plateau->since = time;
+        plateau->repeats++;
         plateau->frozen = plateau->frozen || plateau->repeats >= mw_plateau_limit(plateau, rule);
     }
 }

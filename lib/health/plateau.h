@@ -7,7 +7,7 @@
 /* Starts zeroed. Lengths count samples. */
 struct mw_plateau {
     double value;
-    int64_t since;  /* the first repeat of `value` */
+    int64_t since;  /* the first sample of `value` */
     size_t repeats; /* so far */
     size_t longest; /* of the healthy plateaus that have ended */
     size_t changes;

@@ -88,6 +88,12 @@ static struct mw_watch_result judge(struct mw_watch *watch, const struct mw_watc
                                     struct mw_watch_sample *sample)
 {
     bool suspect = watch->suspicion.records > 0;
+    /* A jump to a value that then stands still is the sensor's fault. */
+    if (suspect && sample->value == watch->suspicion.value && mw_watch_model_is_fine(model)) {
+        mw_watch_interrupt(watch);
+        return (struct mw_watch_result){ 0 };
+    }
+    watch->suspicion.value = sample->value;
     if (!suspect) {
         watch->suspicion.tolerance = mw_watch_model_tolerance(model, &watch->window, sample);
         watch->suspicion.since = sample->time;
@@ -148,7 +154,8 @@ void mw_watch_code(struct mw_watch *watch, const struct mw_codec *codec)
     mw_codec_time(codec, &watch->window.time);
     mw_codec_count(codec, &watch->suspicion.records, LASTING);
     mw_codec_time(codec, &watch->suspicion.since);
-    MW_CODEC_NUMBERS(codec, &watch->suspicion.tolerance, &watch->suspicion.jump, &watch->suspicion.needed);
+    MW_CODEC_NUMBERS(codec, &watch->suspicion.tolerance, &watch->suspicion.value, &watch->suspicion.jump,
+                     &watch->suspicion.needed);
     mw_codec_flag(codec, &watch->departure.active);
     mw_codec_time(codec, &watch->departure.since);
     MW_CODEC_NUMBERS(codec, &watch->departure.size, &watch->departure.threshold, &watch->departure.doubt);

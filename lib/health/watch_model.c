@@ -1,4 +1,5 @@
 #include "health/codec.h"
+#include "health/ridge.h"
 #include "health/watch_parts.h"
 
 #include <math.h>
@@ -8,6 +9,7 @@
 /* In usual spacings: a longer step skips records, and a much longer one breaks the window. */
 #define LATE_FROM 1.5
 #define GAP_FROM 3.5
+#define FINE_BELOW 0.02
 #define LARGEST_INPUT 6.0
 
 void mw_watch_window_push(struct mw_watch_window *window, const struct mw_watch_sample *sample)
@@ -76,6 +78,11 @@ void mw_watch_inputs(const struct mw_watch_model *model, const struct mw_watch_w
     }
 }
 
+double mw_watch_line(const struct mw_watch_model *model, const float inputs[MW_WATCH_INPUTS])
+{
+    return mw_ridge_predict(model->line, inputs + MW_WATCH_INPUTS - MW_WATCH_LINE_INPUTS, MW_WATCH_LINE_INPUTS);
+}
+
 void mw_watch_model_free(struct mw_watch_model *model)
 {
     for (size_t i = 0; model && i < MW_WATCH_CLASSES; i++)
@@ -93,12 +100,12 @@ bool mw_watch_model_follows(const struct mw_watch_model *model, const struct mw_
 double mw_watch_model_predict(const struct mw_watch_model *model, const struct mw_watch_window *window,
                               const struct mw_watch_sample *sample)
 {
-    float inputs[MW_WATCH_INPUTS], change = 0;
+    float inputs[MW_WATCH_INPUTS], remainder = 0;
     mw_watch_inputs(model, window, sample, inputs);
     const struct mw_regressor *net = model->nets[mw_watch_class(model, mw_watch_variance(window))];
     if (net)
-        mw_regressor_predict(net, inputs, 1, &change);
-    return window->values[LAST] + change * model->change;
+        mw_regressor_predict(net, inputs, 1, &remainder);
+    return window->values[LAST] + (mw_watch_line(model, inputs) + remainder * model->remainder) * model->change;
 }
 
 double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct mw_watch_window *window,
@@ -107,9 +114,15 @@ double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct
     return model->tolerances[mw_watch_tolerance_class(model, window, sample)];
 }
 
+bool mw_watch_model_is_fine(const struct mw_watch_model *model)
+{
+    return model->resolution < FINE_BELOW * model->change;
+}
+
 static void code_numbers(struct mw_watch_model *model, const struct mw_codec *codec)
 {
-    MW_CODEC_NUMBERS(codec, &model->change, &model->spacing_ms);
+    MW_CODEC_NUMBERS(codec, &model->change, &model->remainder, &model->resolution, &model->spacing_ms);
+    mw_codec_doubles(codec, model->line, MW_COUNT(model->line));
     mw_codec_doubles(codec, model->class_from, MW_WATCH_CLASSES);
     mw_codec_doubles(codec, model->tolerances, MW_WATCH_TOLERANCES);
     for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++)

@@ -44,5 +44,8 @@ double mw_watch_model_predict(const struct mw_watch_model *model, const struct m
 double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct mw_watch_window *window,
                                 const struct mw_watch_sample *sample);
 
+/* Whether the tag is measured so finely that it never reads the same twice unless it is stuck. */
+bool mw_watch_model_is_fine(const struct mw_watch_model *model);
+
 void mw_watch_model_encode(const struct mw_watch_model *model, struct mw_bytes *out);
 struct mw_watch_model *mw_watch_model_decode(struct mw_reader *reader, struct mw_error *err);

@@ -1,18 +1,21 @@
 #include "base/random.h"
 #include "base/stats.h"
+#include "health/ridge.h"
 #include "health/watch_parts.h"
 
 #include <math.h>
+#include <string.h>
 
 #define BATCH 64
 #define MOST_BATCHES 500
 #define MOST_EPOCHS 12
 #define MOST_WINDOWS 16000
 #define LEARNING_RATE 0.012F
-/* A class with fewer windows repeats the last value. */
+/* A class with fewer windows has the line alone. */
 #define LEAST_CLASS_SIZE 60
 #define LARGEST_TARGET 12.0
 #define USUAL_LARGEST 0.999
+#define LEAST_REMAINDER 0.02
 #define LEAST_SHARE 0.9
 
 struct samples {
@@ -82,18 +85,67 @@ static size_t measure_tag(struct mw_watch_model *model, struct samples samples)
     return count;
 }
 
-static struct mw_regressor *train_class(const struct mw_watch_model *model, struct samples samples, size_t class)
+struct examples {
+    float *windows, *targets; /* changes in usual changes, then remainders in usual remainders */
+    uint8_t *classes;
+    size_t count;
+};
+
+static void examples_release(struct examples *examples)
 {
-    size_t stride = 1 + samples.count / MOST_WINDOWS, room = samples.count / stride + 1, count = 0;
-    MW_AUTOFREE float *windows = MW_NEW(float, room *MW_WATCH_INPUTS);
-    MW_AUTOFREE float *targets = MW_NEW(float, room);
+    free(examples->windows);
+    free(examples->targets);
+    free(examples->classes);
+}
+
+static struct examples make_examples(const struct mw_watch_model *model, struct samples samples)
+{
+    size_t stride = 1 + samples.count / MOST_WINDOWS, room = samples.count / stride + 1, seen = 0;
+    struct examples made = { mw_alloc(room, sizeof(float[MW_WATCH_INPUTS])), MW_NEW(float, room),
+                             MW_NEW(uint8_t, room) };
     for (struct walk walk = { samples }; walk_on(&walk, model);) {
-        if (walk.next % stride != 0 || mw_watch_class(model, mw_watch_variance(&walk.window)) != class)
+        if (seen++ % stride != 0)
             continue;
-        mw_watch_inputs(model, &walk.window, walk.sample, windows + count * MW_WATCH_INPUTS);
+        mw_watch_inputs(model, &walk.window, walk.sample, made.windows + made.count * MW_WATCH_INPUTS);
         double change = (walk.sample->value - walk.window.values[MW_WATCH_WINDOW - 1]) / model->change;
-        targets[count++] = (float)MW_CLAMP(change, -LARGEST_TARGET, LARGEST_TARGET);
+        made.targets[made.count] = (float)MW_CLAMP(change, -LARGEST_TARGET, LARGEST_TARGET);
+        made.classes[made.count++] = (uint8_t)mw_watch_class(model, mw_watch_variance(&walk.window));
     }
+    return made;
+}
+
+/* A line follows rare large swings of load exactly, which a small network takes long to learn. */
+static void fit_line(struct mw_watch_model *model, struct examples *examples)
+{
+    size_t count = examples->count;
+    MW_AUTOFREE float *inputs = mw_alloc(count, sizeof(float[MW_WATCH_LINE_INPUTS]));
+    MW_AUTOFREE uint8_t *thirds = MW_NEW(uint8_t, count);
+    for (size_t i = 0; i < count; i++) {
+        memcpy(inputs + i * MW_WATCH_LINE_INPUTS, examples->windows + (i + 1) * MW_WATCH_INPUTS - MW_WATCH_LINE_INPUTS,
+               sizeof(float[MW_WATCH_LINE_INPUTS]));
+        thirds[i] = (uint8_t)(i * MW_MEMBERS / count);
+    }
+    double lines[MW_MEMBERS * MW_COUNT(model->line)], squares = 0;
+    mw_ridge_fit(&(struct mw_training_rows){ count, MW_WATCH_LINE_INPUTS, 1, inputs, examples->targets, thirds }, 0,
+                 lines);
+    for (size_t i = 0; i < MW_COUNT(lines); i++)
+        model->line[i % MW_COUNT(model->line)] += lines[i] / MW_MEMBERS;
+    for (size_t i = 0; i < count; i++) {
+        examples->targets[i] -= (float)mw_watch_line(model, examples->windows + i * MW_WATCH_INPUTS);
+        squares += examples->targets[i] * examples->targets[i];
+    }
+    model->remainder = fmax(sqrt(squares / (double)count), LEAST_REMAINDER);
+    for (size_t i = 0; i < count; i++)
+        examples->targets[i] /= (float)model->remainder;
+}
+
+static struct mw_regressor *train_class(const struct examples *examples, size_t class)
+{
+    MW_AUTOFREE size_t *members = MW_NEW(size_t, examples->count);
+    size_t count = 0;
+    for (size_t i = 0; i < examples->count; i++)
+        if (examples->classes[i] == class)
+            members[count++] = i;
     if (count < LEAST_CLASS_SIZE)
         return NULL;
 
@@ -104,9 +156,9 @@ static struct mw_regressor *train_class(const struct mw_watch_model *model, stru
     for (size_t batch = 0; batch < batches; batch++) {
         size_t rows[BATCH];
         for (size_t i = 0; i < BATCH; i++)
-            rows[i] = mw_random_below(&random, count);
+            rows[i] = members[mw_random_below(&random, count)];
         float rate = LEARNING_RATE * (1 - (float)batch / (float)batches);
-        (void)mw_regressor_train(net, windows, targets, rows, BATCH, rate);
+        (void)mw_regressor_train(net, examples->windows, examples->targets, rows, BATCH, rate);
     }
     mw_regressor_end_training(net);
     return net;
@@ -121,11 +173,16 @@ static double usual_largest(const double *errors, size_t count)
 static void calibrate(struct mw_watch_model *model, struct samples samples)
 {
     MW_LIST(double) errors[MW_WATCH_TOLERANCES] = { 0 };
+    double resolution = INFINITY;
     for (struct walk walk = { samples }; walk_on(&walk, model);) {
+        double change = fabs(walk.sample->value - walk.window.values[MW_WATCH_WINDOW - 1]);
+        resolution = change > 0 ? fmin(resolution, change) : resolution;
         size_t class = mw_watch_tolerance_class(model, &walk.window, walk.sample);
         MW_PUSH(errors[class], fabs(walk.sample->value - mw_watch_model_predict(model, &walk.window, walk.sample)));
     }
-    double widest = model->change;
+    model->resolution = isfinite(resolution) ? resolution : model->change;
+    /* The next step of a coarse scale is no surprise, however seldom it comes. */
+    double widest = fmax(model->resolution, LEAST_REMAINDER * model->change);
     for (size_t i = 0; i < MW_WATCH_TOLERANCES; i++) {
         model->tolerances[i] = errors[i].count > 0 ? usual_largest(errors[i].items, errors[i].count) : 0;
         widest = i >= MW_WATCH_CLASSES ? widest : fmax(widest, model->tolerances[i]);
@@ -149,8 +206,10 @@ struct mw_watch_model *mw_watch_model_train(const struct mw_watch_sample *sample
         return NULL;
     for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++)
         model->conditions[c] = measure_condition(model, all, c);
+    MW_SCOPED(examples) examples = make_examples(model, all);
+    fit_line(model, &examples);
     for (size_t i = 0; i < MW_WATCH_CLASSES; i++)
-        model->nets[i] = train_class(model, all, i);
+        model->nets[i] = train_class(&examples, i);
     calibrate(model, all);
     return MW_TAKE(model);
 }

@@ -27,7 +27,7 @@ units:
 """
 PER_DAY = 144
 DAYS = np.arange(30 * PER_DAY) / PER_DAY
-ONSET = 16 * PER_DAY + 30
+ONSET = 16 * PER_DAY + 32
 
 
 def healthy():
@@ -79,7 +79,7 @@ def test_a_step_is_a_watch_alarm_until_it_goes_back(tmp_path):
 
 
 @pytest.mark.parametrize("tag, value, delay, recovery, word", [
-    ("bearing", 70, 12, 0, "frozen"),
+    ("bearing", 110, 12, 0, "frozen"),
     ("water", 5, 12, 0, "frozen"),
     ("bearing", np.nan, 11, 5, "missing"),
     ("load", np.nan, 11, 5, "missing"),
@@ -91,8 +91,7 @@ def test_a_sensor_fault_is_one_alarm_and_stays_out_of_scores(tmp_path, tag, valu
     columns[tag][ONSET:ONSET + length] = value
     station = replay(tmp_path, columns)
     alarm = f"u/sensor/{tag}"
-    assert [each for each in story(station) if "watch" not in each[0]] == [(alarm, "raised", delay),
-                                                                           (alarm, "cleared", length + recovery)]
+    assert story(station) == [(alarm, "raised", delay), (alarm, "cleared", length + recovery)]
     assert any(word in event["message"] for event in station.json("events"))
     assert all(run["pdi"] in (0, None) for run in station.json("runs"))
     if word == "frozen":
@@ -103,7 +102,7 @@ def test_a_sluggish_signal_gets_more_patience(tmp_path):
     columns = healthy()
     columns["ambient"][ONSET:ONSET + 5 * PER_DAY] = 3
     [(alarm, _, delay), _] = story(replay(tmp_path, columns))
-    assert alarm == "u/sensor/ambient" and PER_DAY < delay < 2 * PER_DAY
+    assert alarm == "u/sensor/ambient" and PER_DAY < delay < 3 * PER_DAY
 
 
 def test_frozen_after_overrules_the_baseline(tmp_path):

@@ -35,7 +35,8 @@ struct mw_life mw_due_life(const struct mw_due *due, int64_t now)
     if (life.state != MW_LIFE_DEGRADING)
         return life;
     /* A date that comes without news of the threshold stays just ahead. */
-    double passed = MW_CLAMP((double)(now - due->estimated) / MW_DAY, 0, MW_LONGEST_PAUSE_DAYS), least = 0.02 * life.left;
+    double passed = MW_CLAMP((double)(now - due->estimated) / MW_DAY, 0, MW_LONGEST_PAUSE_DAYS),
+           least = 0.02 * life.left;
     life.low = fmax(life.low - passed, fmin(life.low, 0.5 * least));
     life.left = fmax(life.left - passed, least);
     life.high = fmax(life.high - passed, 2 * least);

@@ -28,7 +28,7 @@ START_TEST(a_plateau_is_judged_by_the_longest_healthy_one)
     struct mw_plateau lively = after_plateaus(300, 1), sluggish = after_plateaus(30, 102);
     ck_assert_uint_eq(hold(&lively, -1, 1000, judging), 13);
     ck_assert_uint_eq(hold(&sluggish, -1, 1000, judging), 307);
-    ck_assert_int_eq(sluggish.since, 1);
+    ck_assert_int_eq(sluggish.since, 0);
     hold(&sluggish, -2, 1, judging);
     ck_assert(!sluggish.frozen);
 }
