@@ -11,7 +11,7 @@
 #define LASTING 3
 #define FULL_DOUBT_AT 3
 #define ACCEPTED_AFTER MW_DAY
-/* For this long, the way back from an accepted departure is not a new one. */
+/* For this long, the fall back from an accepted rise is not a new departure. A rise always is. */
 #define REMEMBERED_FOR (30 * MW_DAY)
 #define ERROR_SAMPLED_EVERY 7
 #define ERROR_MEMORY 20000.0
@@ -40,7 +40,8 @@ static void accept_level(struct mw_watch *watch, double error)
 static bool leads_back(const struct mw_watch *watch, double error, int64_t time)
 {
     double left = watch->departure.size + error;
-    return time - watch->departure.since < REMEMBERED_FOR && fabs(left) < 0.5 * fabs(watch->departure.size);
+    bool remembered = watch->departure.active || (error < 0 && time - watch->departure.since < REMEMBERED_FOR);
+    return remembered && fabs(left) < 0.5 * fabs(watch->departure.size);
 }
 
 static enum mw_watch_event confirm(struct mw_watch *watch, int64_t time)

@@ -74,6 +74,11 @@ static double split_fall(double t)
     return t == 0 ? -3 : t < 50 ? -14 : 0;
 }
 
+static double fall_then_rise(double t)
+{
+    return t < 300 ? -10 : 0;
+}
+
 START_TEST(only_sudden_lasting_departures_count)
 {
     MW_AUTO(mw_watch_model) trained = learn();
@@ -98,6 +103,8 @@ START_TEST(only_sudden_lasting_departures_count)
     ck_assert_uint_eq(step.events, 2);
     ck_assert_uint_eq(step.at[MW_WATCH_DEPARTED], 2);
     ck_assert_uint_eq(step.at[MW_WATCH_ACCEPTED], 144);
+
+    ck_assert_uint_eq(follow(model, fall_then_rise).at[MW_WATCH_DEPARTED], 302);
 
     struct story fall = follow(model, split_fall);
     ck_assert_uint_eq(fall.events, 2);
