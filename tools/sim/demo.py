@@ -20,12 +20,12 @@ from typing import IO, Any
 
 BUILD = Path(os.environ["MILLWATCH_BUILD"]).resolve()
 DAYS, WEAR_FROM, LIMIT_AFTER, FAULT_FROM, REPAIR = 125, 40, 60, 55, 105
-START = datetime.date.today() - datetime.timedelta(days=DAYS)
+START = datetime.date(2024, 3, 1)  # fixed, so that every demo tells the same story
 STORY = {
     1: "millwatch is learning what healthy looks like, from the first 30 days",
     WEAR_FROM: "(simulator) the upper guide bearing of u1 begins to wear",
     FAULT_FROM: "(simulator) the cooling pump's bearing begins to crack, on its outer race",
-    REPAIR: "(simulator) both are repaired, and `millwatch maintenance` marks it",
+    REPAIR: "(simulator) both are repaired",
 }
 
 
@@ -55,10 +55,6 @@ class Programs(contextlib.ExitStack):
         self.callback(process.wait)
         self.callback(process.terminate)
         return process
-
-    def millwatch(self, *arguments: object, stdout: int | None = None) -> None:
-        subprocess.run([BUILD / "tools/millwatch/millwatch", "-c", "station.yaml", *map(str, arguments)],
-                       cwd=self.folder, stdout=stdout, check=True)
 
     def log(self, name: str) -> str:
         return (self.folder / f"{name}.log").read_text(errors="replace")
@@ -136,14 +132,11 @@ def main() -> None:
         narrator = Narrator()
         dashboard = start_station(programs, narrator)
         print(f"{dashboard}\n")
-        programs.wait_until(lambda: not narrator.story, "the repair")
-        for unit in "u1", "cooling_pump":
-            programs.millwatch("maintenance", "--unit", unit, "--at", START + datetime.timedelta(days=REPAIR), "--note",
-                               "new bearing", stdout=subprocess.DEVNULL)
         programs.wait_until(lambda: "served all" in programs.log("millwatch-sim") and
                             time.monotonic() - narrator.heard > 3, "the last day")
         print("\n$ millwatch status")
-        programs.millwatch("status")
+        subprocess.run([BUILD / "tools/millwatch/millwatch", "-c", "station.yaml", "status"], cwd=programs.folder,
+                       check=True)
         if sys.stdin.isatty() and sys.stdout.isatty():
             print(f"\n{dashboard}\nPress Enter to end the demo; it ends by itself in 30 minutes.")
             if select.select([sys.stdin], [], [], 1800)[0]:
