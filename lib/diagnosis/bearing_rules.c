@@ -14,8 +14,10 @@
 #define LONE_HEIGHT 20.0
 /* A shallow first line should lead the envelope's other lines by this much. */
 #define LEAD 1.5
-/* Every other defect shows the cage's rate too, so the cage needs more support than they do. */
+/* Every other defect shows the cage's rate too, so the cage needs more support than they do. But a cage that knocks
+ * gives a long comb of even height, some of whose teeth fall on the other parts' orders. */
 #define CAGE_DISCOUNT 0.3
+#define EVEN_COMB 0.85
 /* A speed that wanders within a record splits a line into several, this far apart at most. */
 #define SPLIT 0.007
 /* Tones beat with each other and fill an envelope with lines. The strangers' line of this rank measures that. */
@@ -25,7 +27,7 @@
 struct family {
     enum mw_fault fault;
     double hz, support;
-    double lead; /* see lead_of() */
+    double lead, evenness; /* see compare_with_rivals() */
     struct mw_signature signature;
 };
 
@@ -158,9 +160,11 @@ static void add_relatives(const struct search *search, struct family *family, do
 }
 
 /* A train of impacts has its tallest line at its own rate. Shallow families that do not are common where some
- * other part is at fault: its vibration is modulated as the elements pass. From 1 on, there is no such doubt. */
-static double lead_of(const struct search *search, const struct mw_line *first)
+ * other part is at fault: its vibration is modulated as the elements pass. From a lead of 1 on, there is no such doubt.
+ * From an evenness of 1 on, every harmonic is about as tall as any line. */
+static void compare_with_rivals(const struct search *search, struct family *family)
 {
+    const struct mw_line *first = family->signature.lines;
     const struct mw_peaks *peaks = &search->band->peaks;
     double rival = MW_PEAK_LEAST_HEIGHT * first->floor;
     for (size_t i = mw_peaks_from(peaks, first->hz / 2); i < peaks->count; i++) {
@@ -169,12 +173,17 @@ static double lead_of(const struct search *search, const struct mw_line *first)
             !is_explained(search, line->hz))
             rival = line->amplitude;
     }
-    return fmax((first->amplitude + first->floor) / (LEAD * rival), first->amplitude / search->band->mean / DEEP);
+    family->lead =
+        fmax((first->amplitude + first->floor) / (LEAD * rival), first->amplitude / search->band->mean / DEEP);
+    double weakest = family->signature.line_count >= HARMONICS ? first->amplitude : 0;
+    for (size_t i = 1; i < MW_MIN(family->signature.line_count, HARMONICS); i++)
+        weakest = fmin(weakest, first[i].amplitude);
+    family->evenness = (weakest + first->floor) / (EVEN_COMB * fmax(rival, first->amplitude));
 }
 
 static struct family weigh_family(const struct search *search, enum mw_fault fault, const struct mw_line *first)
 {
-    struct family family = { fault, first->hz, 0, 0, { .band = search->band->band } };
+    struct family family = { fault, first->hz, .signature.band = search->band->band };
     double clutter = clutter_height(search, &family), height = mw_line_height(first) * MW_PEAK_LEAST_HEIGHT / clutter;
     if (height < LEAST_FIRST_HEIGHT)
         return family;
@@ -182,7 +191,7 @@ static struct family weigh_family(const struct search *search, enum mw_fault fau
     add_relatives(search, &family, clutter);
     /* Strong lines at the multiples of a weak one belong to some other family. */
     family.support = fmin(family.support, 4 * (height - MW_PEAK_LEAST_HEIGHT));
-    family.lead = lead_of(search, first);
+    compare_with_rivals(search, &family);
 
     double lone = fmin(height / LONE_HEIGHT, first->amplitude / search->band->mean / DEEP);
     if (lone >= 1 && fault != MW_FAULT_CAGE && !is_of_shaft_or_grid(search, first->hz) &&
@@ -208,22 +217,32 @@ static void search_band(const struct search *search, enum mw_fault fault, struct
     }
 }
 
+static double credit_of(double ratio)
+{
+    return fmin(pow(ratio, 6), 1);
+}
+
 /* Among so many bands one will flatter any family, so its lead is taken from all that show it. */
 static struct family search_bands(struct search *search, const struct mw_band_peaks *bands, size_t count,
                                   enum mw_fault fault)
 {
     struct family best = { .fault = fault };
-    double lead_sum = 0, weight_sum = 0;
+    double lead_sum = 0, evenness_sum = 0, weight_sum = 0;
     for (search->band = bands; search->band < bands + count; search->band++) {
         struct family family = { .fault = fault };
         search_band(search, fault, &family);
         lead_sum += family.support * family.lead;
+        evenness_sum += family.support * family.evenness;
         weight_sum += family.support;
         if (family.support > best.support)
             best = family;
     }
-    if (best.support > 0)
-        best.support *= fmin(pow(lead_sum / weight_sum, 6), 1) * (fault == MW_FAULT_CAGE ? CAGE_DISCOUNT : 1);
+    if (best.support == 0)
+        return best;
+    double credit = credit_of(lead_sum / weight_sum);
+    if (fault == MW_FAULT_CAGE)
+        credit = fmax(search->found_count == 0 ? CAGE_DISCOUNT * credit : 0, credit_of(evenness_sum / weight_sum));
+    best.support *= credit;
     return best;
 }
 
@@ -244,33 +263,25 @@ static void note_family(const struct family *family, struct mw_signature *signat
 }
 
 /* Takes the strongest family first, so that its lines cannot be used for another. */
-static void search_faults(struct search *search, const struct mw_band_peaks *bands, size_t count, enum mw_fault first,
-                          enum mw_fault last, struct mw_signature *signatures)
+void mw_judge_bearing(const struct mw_band_peaks *bands, size_t count, const struct mw_machine *machine,
+                      struct mw_signature *signatures)
 {
+    struct search search = { .machine = machine };
     for (;;) {
         struct family strongest = { 0 };
-        for (enum mw_fault fault = first; fault <= last; fault++) {
-            if (is_found(search, fault))
+        for (enum mw_fault fault = MW_FAULT_OUTER_RACE; fault <= MW_FAULT_CAGE; fault++) {
+            if (is_found(&search, fault))
                 continue;
-            struct family best = search_bands(search, bands, count, fault);
+            struct family best = search_bands(&search, bands, count, fault);
             /* Beside a strong defect, what is left of its own lines passes easily for a faint second one. */
-            if (search->found_count > 0)
-                best.support *= fmin(1, best.support / (0.5 * search->found[0].support));
+            if (search.found_count > 0)
+                best.support *= fmin(1, best.support / (0.5 * search.found[0].support));
             note_family(&best, &signatures[fault]);
             if (best.support > strongest.support)
                 strongest = best;
         }
         if (strongest.support < NEEDED_SUPPORT)
             return;
-        search->found[search->found_count++] = strongest;
+        search.found[search.found_count++] = strongest;
     }
-}
-
-void mw_judge_bearing(const struct mw_band_peaks *bands, size_t count, const struct mw_machine *machine,
-                      struct mw_signature *signatures)
-{
-    struct search search = { .machine = machine };
-    search_faults(&search, bands, count, MW_FAULT_OUTER_RACE, MW_FAULT_BALL, signatures);
-    if (search.found_count == 0)
-        search_faults(&search, bands, count, MW_FAULT_CAGE, MW_FAULT_CAGE, signatures);
 }

@@ -132,7 +132,7 @@ static void judge_rub(const struct mw_line_scene *scene, struct mw_signature *si
     double tallest =
         fmax(lines[0].amplitude, fmax(mw_order_line(scene, 1).amplitude, mw_order_line(scene, 2).amplitude));
     rest_on(signature, third,
-            fmin(pow(third->amplitude / (0.15 * tallest), 2), power_share(scene, third->amplitude) / 0.005));
+            fmin(pow(third->amplitude / (0.1 * tallest), 2), power_share(scene, third->amplitude) / 0.003));
 }
 
 static bool is_of_bearing(const struct mw_line_scene *scene, double hz)
@@ -206,6 +206,21 @@ static void judge_grid(const struct mw_line_scene *scene, struct mw_signature *s
         *signature = other;
 }
 
+/* Impacts ring as a row of lines, and a vortex street as one. */
+static bool stands_alone(const struct mw_line_scene *scene, const struct mw_line *tone)
+{
+    const struct mw_peaks *peaks = scene->peaks;
+    for (size_t i = mw_peaks_from(peaks, 0.85 * tone->hz); i < peaks->count && peaks->items[i].hz < 1.15 * tone->hz;
+         i++) {
+        const struct mw_line *line = &peaks->items[i];
+        if (line->amplitude > 0.5 * tone->amplitude && fabs(line->hz - tone->hz) > 0.02 * tone->hz &&
+            stands_out(line) && !order_at(scene, line->hz) &&
+            !mw_is_grid_line(scene->machine, line->hz, peaks->resolution_hz))
+            return false;
+    }
+    return true;
+}
+
 /* Any gearbox has tones that are no order of this shaft, so a machine on rolling bearings is searched only if it is
  * said to have blades or a band for the vortices. */
 static void judge_vortex(const struct mw_line_scene *scene, struct mw_signature *signature)
@@ -226,7 +241,8 @@ static void judge_vortex(const struct mw_line_scene *scene, struct mw_signature 
             tallest = *line;
     }
     signature->level = tallest.amplitude;
-    if (isnan(tallest.hz) || (mw_bearing_top_hz(machine) > 0 && !has_band && machine->blades == 0))
+    if (isnan(tallest.hz) || !stands_alone(scene, &tallest) ||
+        (mw_bearing_top_hz(machine) > 0 && !has_band && machine->blades == 0))
         return;
     rest_on(signature, &tallest,
             fmin(prominence_of(scene, &tallest, 0.6), power_share(scene, tallest.amplitude) / 0.15));

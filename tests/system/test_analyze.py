@@ -128,6 +128,15 @@ def test_two_defects_are_both_named_and_only_given_orders_are(tmp_path):
     assert faults_of(analyze(path)[0]) == []
 
 
+def test_the_teeth_of_a_cage_comb_are_no_other_defect(tmp_path):
+    time = np.arange(4 * MOTOR.rate) / MOTOR.rate
+    since = time % (60 / (0.397 * MOTOR.rpm))
+    knocks = np.exp(-800 * since) * np.sin(2 * np.pi * 3000 * since)
+    noise = np.random.default_rng(1).normal(size=len(time))
+    paths = [write_wave(tmp_path / f"{level}.wav", MOTOR.rate, knocks + level * noise) for level in (0, 0.01, 0.1)]
+    assert [faults_of(result) for result in analyze(*paths, *MOTOR.flags())] == [["cage"]] * 3
+
+
 @pytest.mark.parametrize("per_turn", [1, 7])
 def test_knocks_in_step_with_the_shaft_are_no_bearing_fault(tmp_path, per_turn):
     machine = MOTOR.but(bearing=(per_turn, 0, 0, 0))

@@ -95,9 +95,10 @@ bool mw_normal_learn(struct mw_normal *normal, struct mw_store *store, struct mw
     return true;
 }
 
+/* With no baseline, `usual` and `high` are NAN, and a finding counts as it is. */
 static enum mw_sight judge_bearing(const struct mw_signature *signature, double usual, double high)
 {
-    bool has_grown = signature->level >= fmax(GROWTH * usual, high);
+    bool has_grown = isnan(usual) || signature->level >= fmax(GROWTH * usual, high);
     bool has_grown_much = signature->level >= fmax(WEAK_BEARING_GROWTH * usual, OVER_HIGH * high);
     if (signature->presence >= (has_grown_much ? WEAK_BEARING : has_grown ? MW_FINDING_FROM : CLEAR_BEARING))
         return MW_SIGHT_SEEN;

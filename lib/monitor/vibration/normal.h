@@ -5,7 +5,7 @@
 #include "monitor/vibration/reading.h"
 #include "store/runs.h"
 
-#define MW_NORMAL_LEAST_READINGS 5
+#define MW_NORMAL_LEAST_READINGS 3
 
 struct mw_normal {
     size_t count; /* of the waveforms that it was learnt from; 0 while there is none */

@@ -8,7 +8,7 @@
 
 #define FORMAT_VERSION 1
 #define MOST_SAVED 4096
-#define EVIDENCE_LINES 2
+#define EVIDENCE_LINES 1
 
 static const struct mw_point_mode unlearnt = { .learning_from = MW_NO_TIME };
 

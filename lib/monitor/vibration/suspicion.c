@@ -68,7 +68,7 @@ void mw_suspicion_describe(const struct mw_suspicion *suspicion, const char *poi
 {
     MW_SCOPED(mw_bytes) text = { 0 };
     mw_bytes_printf(&text, "%s: %s seen again and again since %s", point, suspicion->name,
-                    mw_time_text(mw_time_floor(suspicion->since, MW_SECOND)).text);
+                    mw_date_text(suspicion->since).text);
     if (suspicion->severity == MW_SEVERITY_WARNING)
         mw_bytes_printf(&text, ", growing from %s to", mw_quantity_text(suspicion->first_level, unit).text);
     else
