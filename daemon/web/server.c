@@ -21,7 +21,9 @@ enum {
     /* These run from the start, whatever trickles in or out meanwhile. */
     REQUEST_MS = 10000,
     RESPONSE_MS = 60000,
-    NICENESS = 10,
+    NICENESS = 5,
+    /* What large answers took goes back to the system. */
+    TRIM_EVERY_MS = 10000,
     SHORT_TOKEN = 16,
 };
 
@@ -151,20 +153,24 @@ static void *serve(void *context)
 {
     struct mw_server *server = context;
     pthread_setname_np(pthread_self(), "http");
-    setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS);
+    /* Within the daemon, polls come first. */
+    if (server->options.is_healthy)
+        setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
     struct pollfd waits[] = {
         { server->stop_fd, POLLIN, 0 },
         { MHD_get_daemon_info(server->http, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, POLLIN, 0 },
     };
-    while (!waits[0].revents) {
+    for (int64_t trimmed = 0; !waits[0].revents;) {
         /* Taken first, so that nobody is blamed for time that another's answer took. */
         int64_t now = monotonic_ms();
         MHD_run(server->http);
         MHD_UNSIGNED_LONG_LONG wanted_ms = MW_SECOND;
         bool busy = MHD_get_timeout(server->http, &wanted_ms) == MHD_YES;
         busy |= enforce_deadlines(server, now);
-        if (!busy)
+        if (!busy || now - trimmed > TRIM_EVERY_MS) {
             malloc_trim(0);
+            trimmed = now;
+        }
         poll(waits, MW_COUNT(waits), busy ? (int)MW_MIN(wanted_ms, MW_SECOND) : -1);
     }
     return NULL;

@@ -61,7 +61,7 @@ static bool convert(const char *encoding, const char *data, size_t size, struct 
     return size == 0;
 }
 
-bool mw_config_decode(const char *data, size_t size, const char *path, struct mw_bytes *text, struct mw_error *err)
+static bool to_utf8(const char *data, size_t size, const char *path, struct mw_bytes *text, struct mw_error *err)
 {
     const char *encoding = wide_encoding(data, size);
     if (encoding) {
@@ -80,5 +80,33 @@ bool mw_config_decode(const char *data, size_t size, const char *path, struct mw
     if (valid < size)
         return mw_fail(err, MW_ERR_INVALID, "%s:%d: the byte 0x%02X is not UTF-8; save the file as UTF-8", path,
                        mw_config_line_at(text, text->size), (unsigned char)data[valid]);
+    return true;
+}
+
+/* Text pasted from a web page or a mail has no-break spaces where YAML needs plain ones. Those in values stay. */
+static void mend_spaces(struct mw_bytes *text)
+{
+    size_t kept = 0;
+    bool is_layout = true, in_quotes = false;
+    for (size_t i = 0; i < text->size; i++) {
+        uint8_t byte = text->data[i];
+        if (is_layout && !in_quotes && byte == 0xc2 && text->data[i + 1] == 0xa0) {
+            byte = ' ';
+            i++;
+        }
+        bool ends_line = byte == '\n' || byte == '\r';
+        in_quotes = !ends_line && (in_quotes || byte == '"' || byte == '\'');
+        is_layout = ends_line || byte == ':' || (is_layout && (byte == ' ' || byte == '-'));
+        text->data[kept++] = byte;
+    }
+    if (text->data)
+        text->data[text->size = kept] = 0;
+}
+
+bool mw_config_decode(const char *data, size_t size, const char *path, struct mw_bytes *text, struct mw_error *err)
+{
+    if (!to_utf8(data, size, path, text, err))
+        return false;
+    mend_spaces(text);
     return true;
 }

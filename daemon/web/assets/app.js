@@ -53,7 +53,7 @@ function showFrame(station) {
     ]);
     fill(part("clock"), el("b", {}, timeText(station.now, true)), ` ${station.timezone}`);
     if (station.live) showBanner("");
-    else showBanner("note", "Stored history: nothing is recording to this database now.");
+    else showBanner("note", "Stored history: nothing is recording now.");
 }
 
 async function poll() {

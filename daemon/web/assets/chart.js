@@ -40,6 +40,7 @@ function trace(pen, points) {
 function drawBand(pen, graph, band, gap) {
     pen.fillStyle = colour(band.fill);
     pen.strokeStyle = colour(band.stroke || band.fill);
+    pen.lineWidth = 1.3;
     pen.setLineDash(band.dashed ? [5, 3] : []);
     for (const rows of stretches(band.rows, band.dashed ? Infinity : gap)) {
         /** @param {number} column */
@@ -110,6 +111,7 @@ function valueRange(plot) {
         if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
     }
     if (low > high) return null;
+    low = Math.max(low, Math.min(plot.floor === undefined ? low : plot.floor, high));
     const near = (high - low) / 2;
     const levels = (plot.levels || []).map(level => level.value).filter(y => y > low - near && y < high + near);
     [low, high] = [Math.min(low, ...levels), Math.max(high, ...levels)];
@@ -196,8 +198,8 @@ export class Chart {
         pen.rect(area.x, area.y, area.w, area.h);
         pen.clip();
         pen.font = `11px ${getComputedStyle(this.canvas).fontFamily}`;
-        pen.lineWidth = 1;
         bands.forEach(band => drawBand(pen, graph, band, gap));
+        pen.lineWidth = 1;
         const [low, high] = graph.yAxisRange();
         levels
             .filter(({ value }) => value >= low && value <= high)

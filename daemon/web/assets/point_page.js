@@ -71,7 +71,7 @@ export function pointPage(unitName, name) {
     const trends = new Trends(timeline);
     const heading = el("div", "heading"),
         alarms = el("div"),
-        verdict = el("div", "stack"),
+        verdict = el("div", "stack", el("p", "muted", "Loading…")),
         spectra = el("div", "charts wide");
     const slider = el("input", {
         type: "range",

@@ -96,13 +96,15 @@ export class Scores {
         const rows = this.rows.filter(
             (row, i) => (this.rows[i + 1] || row)[0] >= from && (this.rows[i - 1] || row)[0] <= until,
         );
+        const level = zoneLevel(ZONE_NAMES[this.rows[this.rows.length - 1][4]]);
+        const tone = level === "normal" ? "soft" : level;
         /** @type {Plot} */
         const plot = {
             window: [from, until],
-            range: [0, 1.06],
+            range: [-0.025, 1.06],
             line: rows.map(([time, , ...scores]) => [time, ...scores]),
             bands: [
-                { rows: rows.map(([time, , pdi, worst]) => [time, pdi, worst, worst]), fill: "spread", stroke: "soft" },
+                { rows: rows.map(([time, , , worst]) => [time, worst, worst, worst]), fill: "spread", stroke: tone },
             ],
             gap: usualGap(rows, Math.max(5 * DAY, (until - from) / 100)),
 
@@ -113,7 +115,7 @@ export class Scores {
             marks: [...maintenanceMarks(unit), ...marks],
             legend: [
                 ["line", "all channels"],
-                ["soft", "the worst channel, which sets the zone"],
+                [`line ${tone}`, "the worst channel, which sets the zone"],
             ],
             empty: "No scored run in this range",
             describe: ([time, pdi, worst, zone, unfamiliar]) => [

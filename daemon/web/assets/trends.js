@@ -110,8 +110,14 @@ function recordPlot({ records, band, step, steady }, tag) {
     const healthy = bandByBucket(band, step),
         hasSpread = !band.length && records.some(row => row[2] < row[3]);
     const spread = records.map(([time, mean, least, most]) => [time, least, mean, most]);
+    // Standstills would squeeze the band to nothing, so the axis ends below the lowest steady record.
+    const steadyLows = records.flatMap(([time, mean]) => {
+        const limits = healthy.get(Math.floor(time / step));
+        return limits ? [mean, limits[1]] : [];
+    });
     return {
         line: records,
+        floor: steadyLows.length > records.length / 4 ? Math.min(...steadyLows) : undefined,
         bands: [hasSpread ? { rows: spread, fill: "spread" } : { rows: [...healthy.values()], fill: "band" }],
         gap: usualGap(records, Math.max(3 * step, 3 * tag.every_ms, steady ? 10 * DAY : 0)),
         legend: [

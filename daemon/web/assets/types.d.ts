@@ -183,6 +183,8 @@ interface Plot {
     window: Range2;
     range?: Range2;
     fromZero?: boolean;
+    /** The axis goes no lower than this. */
+    floor?: number;
     line: Row[];
     gap?: number;
     tone?: string;

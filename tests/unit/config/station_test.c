@@ -269,6 +269,13 @@ START_TEST(reads_alike_however_saved)
 }
 END_TEST
 
+START_TEST(pasted_no_break_spaces_are_layout_but_not_in_values)
+{
+    MW_AUTO(mw_station) station = parse("station:\u00a0s\nunits:\n\u00a0\u00a0u: {tags: {a: {column: x\u00a0y}}}");
+    ck_assert_str_eq(station->units[0].tags[0].column, "x\u00a0y");
+}
+END_TEST
+
 START_TEST(refuses_what_would_grow_without_bound)
 {
     MW_SCOPED(mw_bytes) aliases = { 0 };
@@ -312,5 +319,6 @@ MW_SUITE("config/station")
     tcase_add_loop_test(tests, names_line_and_cause, 0, MW_COUNT(faults));
     tcase_add_loop_test(tests, reads_alike_however_saved, 0, MW_COUNT(savings));
     tcase_add_loop_test(tests, refuses_what_would_grow_without_bound, 0, 3);
+    tcase_add_test(tests, pasted_no_break_spaces_are_layout_but_not_in_values);
     tcase_add_test(tests, a_damaged_file_loads_or_names_a_line);
 }
