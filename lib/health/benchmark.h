@@ -42,6 +42,7 @@ struct mw_condition_facts {
 
 struct mw_channel_facts {
     size_t samples;
+    double presence; /* their share of all samples */
     struct mw_channel_range range;
     double noise;                /* the robust deviation of a record from its blind median */
     double wander;               /* the RMS of the blind errors over stretches of about a week */

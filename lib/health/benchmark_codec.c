@@ -7,8 +7,8 @@ static void code_channel(const struct mw_codec *codec, struct mw_channel_model *
     struct mw_channel_range *range = &model->facts.range;
     struct mw_accuracy *accuracy = &model->facts.accuracy;
     mw_codec_count(codec, &model->facts.samples, SIZE_MAX);
-    MW_CODEC_NUMBERS(codec, &range->min, &range->p05, &range->p95, &range->max, &model->facts.noise,
-                     &model->facts.wander);
+    MW_CODEC_NUMBERS(codec, &range->min, &range->p05, &range->p95, &range->max, &model->facts.presence,
+                     &model->facts.noise, &model->facts.wander);
     MW_CODEC_NUMBERS(codec, &accuracy->picp, &accuracy->pinaw, &accuracy->mae, &accuracy->rmse, &accuracy->mape,
                      &accuracy->r);
     MW_CODEC_NUMBERS(codec, &model->unit, &model->calibration.trust, &model->calibration.lower_gain,

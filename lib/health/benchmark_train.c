@@ -120,7 +120,8 @@ static void find_familiar_ranges(struct mw_benchmark *benchmark, const struct ta
 static void describe_channel(struct mw_channel_facts *facts, const struct table *table, size_t channel, double *values)
 {
     size_t count = known_values(table->targets + channel, table->rows.count, table->rows.channels, values);
-    *facts = (struct mw_channel_facts){ count, { NAN, NAN, NAN, NAN }, NAN, NAN, { NAN, NAN, NAN, NAN, NAN, NAN } };
+    *facts = (struct mw_channel_facts){ count, (double)count / (double)table->rows.count, { NAN, NAN, NAN, NAN }, NAN,
+                                        NAN,   { NAN, NAN, NAN, NAN, NAN, NAN } };
     if (count > 0)
         facts->range = (struct mw_channel_range){ mw_quantile_in_place(values, count, 0),
                                                   mw_quantile_in_place(values, count, 0.05),

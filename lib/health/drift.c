@@ -15,6 +15,7 @@ enum {
 };
 enum {
     INSIDE,
+    INSIDE_SQUARED,
     ABOVE,
     BELOW,
     TIMES_NOVELTY,
@@ -22,7 +23,7 @@ enum {
 };
 
 static const int64_t YEAR = 365 * MW_DAY;
-static const double WANDER_DAYS = 25;
+static const double WANDER_DAYS = 30;
 /* What a deviation of novelty adds to wander and noise, in quadrature. */
 static const double NOVEL_WANDER = 0.3, NOVEL_NOISE = 0.2;
 static const double LARGEST_SURPRISE = 2.5; /* deviations */
@@ -78,6 +79,7 @@ static double fill_features(const struct mw_drift *drift, const double *day, dou
         const struct mw_drift_condition *condition = &drift->conditions[j];
         double value = standardise(condition, day[j]), inside = MW_CLAMP(value, condition->low, condition->high);
         own[j * CONDITION_FEATURES + INSIDE] = inside;
+        own[j * CONDITION_FEATURES + INSIDE_SQUARED] = inside * inside;
         own[j * CONDITION_FEATURES + ABOVE] = fmax(value - inside, 0);
         own[j * CONDITION_FEATURES + BELOW] = fmin(value - inside, 0);
         square += (value - inside) * (value - inside);
@@ -247,7 +249,8 @@ static void set_priors(struct mw_drift *drift, const struct mw_benchmark *benchm
     for (size_t j = 0; j < drift->condition_count; j++) {
         double *own = deviations + SHARED_FEATURES + j * CONDITION_FEATURES;
         double slope = mw_benchmark_slope(benchmark, index, j) * drift->conditions[j].scale;
-        own[INSIDE] = 0.2;
+        own[INSIDE] = 0.6;
+        own[INSIDE_SQUARED] = 0.25;
         own[ABOVE] = own[BELOW] = hypot(0.7, 0.2 * slope / channel->scale);
         own[TIMES_NOVELTY] = 0.5;
     }
@@ -267,6 +270,7 @@ static void describe_channel(struct mw_drift *drift, const struct mw_benchmark *
     channel->short_day_hours = 0.4 * fmax(mw_median(values, days->rows), 0);
     /* However many records a day has, what is far smaller than their noise or the channel's range matters to no one. */
     struct mw_pdi_scale range = mw_pdi_scale_of(&facts->range, NAN);
+    channel->range = range.healthy;
     channel->least_scale = fmax(0.15 * facts->noise, (range.is_constant ? 0.1 : 0.005) * range.healthy);
     column_of(days, drift->condition_count + index, values);
     channel->scale = fmax(first_scale(values, days->rows, facts->noise), channel->least_scale);
@@ -309,6 +313,7 @@ struct mw_drift *mw_drift_new(const struct mw_benchmark *benchmark, const struct
     }
     for (size_t c = 0; c < drift->channel_count; c++) {
         choose_sibling(drift, c, surprises, baseline->rows);
+        drift->channels[c].year_scale = drift->channels[c].scale;
         memcpy(drift->channels[c].year_state, drift->channels[c].track.state, drift->size * sizeof(double));
     }
     return drift;
@@ -317,9 +322,10 @@ struct mw_drift *mw_drift_new(const struct mw_benchmark *benchmark, const struct
 static void code_channel(const struct mw_codec *codec, const struct mw_drift *drift, struct mw_drift_channel *channel)
 {
     struct mw_drift_verdict *verdict = &channel->verdict;
-    MW_CODEC_NUMBERS(codec, &verdict->score, &verdict->excess, &verdict->threshold, &channel->scale,
-                     &channel->least_scale, &channel->scale_days, &channel->short_day_hours, &channel->own_square,
-                     &channel->sibling_square, &channel->product, &channel->calm_days, &channel->peak);
+    MW_CODEC_NUMBERS(codec, &verdict->score, &verdict->excess, &verdict->threshold, &channel->scale, &channel->range,
+                     &channel->year_scale, &channel->least_scale, &channel->scale_days, &channel->short_day_hours,
+                     &channel->own_square, &channel->sibling_square, &channel->product, &channel->calm_days,
+                     &channel->peak);
     mw_codec_flag(codec, &verdict->is_established);
     mw_codec_flag(codec, &channel->was_repaired);
     mw_codec_time(codec, &verdict->since);

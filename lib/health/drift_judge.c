@@ -8,8 +8,10 @@
 /* There are four ways to establish drift. Evidence is a ramp's z-score; a level is in daily deviations. */
 static const double CLEAR_EVIDENCE = 5, LEAST_LEVEL = 1.5; /* a clear ramp that has come to matter */
 static const double OWN_EVIDENCE = 6, OWN_SUPPORT = 2.5;   /* the same, clear only once its sibling is allowed for */
-static const double HIGH_LEVEL = 3.2, HIGH_SUPPORT = 3.75; /* a high level with a fair ramp */
-static const double LONG_LEVEL = 2.3;                      /* three weeks above the first year */
+static const double HIGH_LEVEL = 3.4, HIGH_SUPPORT = 3.75; /* a high level with a fair ramp */
+static const double LONG_LEVEL = 1.9;                      /* three weeks above the first year */
+/* However clear, an excess must be this share of the channel's healthy range, and of the correction for the season. */
+static const double RISE_OF_RANGE = 0.04, LONG_OF_RANGE = 0.1, RISE_OF_CORRECTION = 0.3;
 /* A ramp younger than this, in days, is weather or a glitch as often as wear. */
 static const double LEAST_AGE = 7;
 /* Days under MW_DRIFT_GONE that end a drift; those with next to no excess count twice. */
@@ -17,9 +19,9 @@ static const double CALM_DAYS = 12;
 /* A day beyond the first year's conditions by one deviation has this much more doubt, in quadrature. */
 static const double YEAR_DOUBT = 2;
 
-static double day_deviation(const struct mw_drift_channel *channel)
+static double day_deviation(double scale)
 {
-    return channel->scale * hypot(1.2 * MW_DRIFT_NOISE, MW_DRIFT_WANDER);
+    return scale * hypot(1.2 * MW_DRIFT_NOISE, MW_DRIFT_WANDER);
 }
 
 void mw_drift_forget_days(struct mw_drift_channel *channel, size_t count)
@@ -58,14 +60,16 @@ static double level_over_first_year(struct mw_drift_channel *channel, const stru
 {
     if (isnan(day->year_novelty)) {
         memcpy(channel->year_state, channel->track.state, channel->track.size * sizeof(double));
+        channel->year_scale = channel->scale;
         return 0;
     }
     double excesses[MW_DRIFT_WEEK];
     week_excess(channel, channel->year_state, excesses);
     if (channel->long_count == MW_DRIFT_LONG_WINDOW)
         memmove(channel->long_levels, channel->long_levels + 1, --channel->long_count * sizeof(double));
+    double enough = fmax(LONG_LEVEL * day_deviation(channel->year_scale), LONG_OF_RANGE * channel->range);
     channel->long_levels[channel->long_count++] =
-        excesses[channel->week_count - 1] / day_deviation(channel) / hypot(1, YEAR_DOUBT * day->year_novelty);
+        excesses[channel->week_count - 1] / enough / hypot(1, YEAR_DOUBT * day->year_novelty);
     if (channel->long_count < MW_DRIFT_LONG_WINDOW)
         return 0;
     return fmin(mw_median(channel->long_levels, MW_DRIFT_LONG_WINDOW),
@@ -100,7 +104,9 @@ static struct evidence weigh_onsets(const struct mw_drift_channel *channel)
 static void establish(struct mw_drift_channel *channel)
 {
     channel->verdict.is_established = true;
-    channel->verdict.threshold = MW_CLAMP(channel->verdict.excess, day_deviation(channel), 3 * day_deviation(channel));
+    double deviation = day_deviation(channel->scale);
+    channel->verdict.threshold =
+        MW_CLAMP(channel->verdict.excess, deviation, fmax(3 * deviation, RISE_OF_RANGE * channel->range));
     channel->calm_days = 0;
     channel->peak = channel->verdict.excess;
     channel->long_count = 0;
@@ -118,10 +124,14 @@ static void look_for_rise(struct mw_drift_channel *channel, const struct mw_drif
     verdict->since = evidence.onset ? evidence.onset->time : day->time;
 
     /* Just after a repair there are too few days to tell a level from a glitch. */
-    double level = verdict->excess / day_deviation(channel) * (channel->week_count > MW_DRIFT_WEEK / 2);
+    double level = verdict->excess / day_deviation(channel->scale) * (channel->week_count > MW_DRIFT_WEEK / 2);
     double rise = fmax(fmin(evidence.strength, level / LEAST_LEVEL),
                        fmin(evidence.plain / HIGH_SUPPORT, level / day->features[0] / HIGH_LEVEL));
-    double stay = level_over_first_year(channel, day) / LONG_LEVEL;
+    double correction = mw_median(channel->week_residuals, channel->week_count) - verdict->excess;
+    if (rise > 0)
+        rise =
+            fmin(rise, verdict->excess / fmax(RISE_OF_RANGE * channel->range, RISE_OF_CORRECTION * fabs(correction)));
+    double stay = level_over_first_year(channel, day);
     verdict->score = MW_DRIFT_ESTABLISHED * (stay > 0 ? fmax(rise, stay) : rise);
     if (verdict->score <= MW_DRIFT_ESTABLISHED)
         return;
@@ -135,25 +145,29 @@ static void look_for_rise(struct mw_drift_channel *channel, const struct mw_drif
     establish(channel);
 }
 
-/* Three days at a fifth of a large excess are a repair, whether or not anyone has marked it. */
-static bool has_dropped(const struct mw_drift_channel *channel, const double *excesses)
+/* Three days at a fifth of a large excess are a repair, whether or not anyone has marked it; one day if someone has.
+ * What is left may be a season that came while nothing was learnt. */
+static bool has_dropped(const struct mw_drift_channel *channel, const struct mw_drift_day *day, const double *excesses,
+                        size_t days)
 {
-    if (channel->week_count < 3 || channel->peak < 2 * channel->verdict.threshold)
+    if (channel->week_count < days || channel->peak < 2 * channel->verdict.threshold)
         return false;
-    const double *last = excesses + channel->week_count - 3;
-    return fmax(last[0], fmax(last[1], last[2])) < fmin(channel->verdict.threshold, channel->peak / 5);
+    double season = 4 * channel->scale * mw_track_deviation(&channel->track, day->features);
+    return mw_quantile(excesses + channel->week_count - days, days, 1) <
+           fmin(fmax(channel->verdict.threshold, season), channel->peak / 5);
 }
 
-/* Nothing is learnt meanwhile, and doubt plays no part: a new season must not clear an alarm. */
-static void look_for_return(struct mw_drift_channel *channel)
+/* Nothing is learnt meanwhile, and doubt alone clears nothing: a new season must not end an alarm. */
+static void look_for_return(struct mw_drift_channel *channel, const struct mw_drift_day *day)
 {
     struct mw_drift_verdict *verdict = &channel->verdict;
     double excesses[MW_DRIFT_WEEK];
     verdict->excess = week_excess(channel, channel->track.state, excesses);
     channel->peak = fmax(0.95 * channel->peak, verdict->excess);
-    bool has_fallen = has_dropped(channel, excesses);
+    size_t days = channel->was_repaired ? 1 : 3;
+    bool has_fallen = has_dropped(channel, day, excesses, days);
     if (has_fallen) {
-        verdict->excess = mw_median(excesses + channel->week_count - 3, 3);
+        verdict->excess = fmin(mw_median(excesses + channel->week_count - days, days), verdict->threshold / 4);
         channel->week_count = 0;
     }
     verdict->score = MW_DRIFT_ESTABLISHED * verdict->excess / verdict->threshold;
@@ -167,7 +181,7 @@ void mw_drift_judge(struct mw_drift_channel *channel, const struct mw_drift_day 
 {
     remember(channel, day);
     if (channel->verdict.is_established)
-        look_for_return(channel);
+        look_for_return(channel, day);
     else
         look_for_rise(channel, day);
 }

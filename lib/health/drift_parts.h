@@ -23,6 +23,7 @@ struct mw_drift_condition {
 struct mw_drift_channel {
     struct mw_drift_verdict verdict;
     struct mw_track track;
+    double range; /* from the 5 to the 95 % quantile of the baseline */
     double scale, least_scale, scale_days;
     double short_day_hours; /* a day this short has twice the noise variance of a long one */
     /* The channel whose surprises are most like its own (itself if none), and the sums for their correlation. */
@@ -33,8 +34,8 @@ struct mw_drift_channel {
     int64_t week_times[MW_DRIFT_WEEK];
     double week_residuals[MW_DRIFT_WEEK];
     float *week_features;                     /* [MW_DRIFT_WEEK][size] */
-    double long_levels[MW_DRIFT_LONG_WINDOW]; /* in deviations above the first year */
-    double *year_state;                       /* the track's, as the first year left it */
+    double long_levels[MW_DRIFT_LONG_WINDOW]; /* above the first year; 1 is enough */
+    double *year_state, year_scale;           /* as the first year left them */
     /* While drift is established. */
     double calm_days, peak;
     bool was_repaired;

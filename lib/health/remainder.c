@@ -9,7 +9,7 @@ enum {
     BATCH = 128,
     MOST_STEPS = 2000,
     MOST_EPOCHS = 60,
-    ADJUSTING_SHARE = 5, /* a parent's network gets this part of the steps */
+    ADJUSTING_SHARE = 8, /* a parent's network gets this part of the steps */
     /* Per member. A prediction costs a kernel for each record, and more records barely lower the error. */
     GPR_RECORDS = 400,
     GPR_VARIANCE_RECORDS = 64,

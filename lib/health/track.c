@@ -114,6 +114,15 @@ void mw_track_test(struct mw_track *track, const double *features, int64_t time,
     }
 }
 
+double mw_track_deviation(const struct mw_track *track, const double *features)
+{
+    double variance = 0;
+    for (size_t k = 0; k < track->size; k++)
+        for (size_t l = 0; l < track->size; l++)
+            variance += features[k] * track->covariance[k * track->size + l] * features[l];
+    return sqrt(fmax(variance, 0));
+}
+
 void mw_track_healthy_state(const struct mw_track *track, const struct mw_onset *onset, double *state)
 {
     const float *absorbed = onset ? track->absorbed + (size_t)(onset - track->onsets) * track->size : NULL;

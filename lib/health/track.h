@@ -46,6 +46,8 @@ double mw_track_learn(struct mw_track *track, const double *features, double res
                       double largest);
 /* After mw_track_learn(): tests the same day for wear. `own_surprise` is in the unit of that function's result. */
 void mw_track_test(struct mw_track *track, const double *features, int64_t time, double own_surprise);
+/* Of a day's expected residual, for want of having learnt such days. */
+double mw_track_deviation(const struct mw_track *track, const double *features);
 /* What the weights would be if that onset's ramp is real; with NULL, if there is none. */
 void mw_track_healthy_state(const struct mw_track *track, const struct mw_onset *onset, double *state);
 /* Takes that onset's ramp, which may be NULL, as real: unlearns it, and starts the bank afresh. */

@@ -3,6 +3,8 @@
 #include "base/value.h"
 #include "health/pdi.h"
 
+#include <string.h>
+
 /* What calls for a critical alarm and a warning, and what is enough to keep them. */
 struct steps {
     double critical, warning;
@@ -64,7 +66,10 @@ void mw_concern_update(struct mw_concern *concern, const struct mw_run *run, con
     bool is_drifting = verdict->drifting &&
                        !(concern->is_from_before_repair && score && score->residual < verdict->drift_threshold / 2);
     bool has_recovered = (concern->is_drifting || concern->is_from_before_repair) && !is_drifting;
-    int64_t patience = has_recovered ? 0 : is_drifting ? PATIENCE_WHILE_DRIFTING : PATIENCE;
+    concern->peak =
+        fmax(mw_concern_severity(concern) == MW_SEVERITY_NONE ? 0 : concern->peak, score ? score->residual : 0);
+    bool is_still_worn = is_drifting && score && score->residual > concern->peak / 4;
+    int64_t patience = has_recovered ? 0 : is_still_worn ? PATIENCE_WHILE_DRIFTING : PATIENCE;
     if (mw_concern_severity(concern) == MW_SEVERITY_NONE && !concern->was_high)
         concern->since = run->start;
     if (is_drifting)
@@ -113,7 +118,9 @@ void mw_concern_describe(const struct mw_concern *concern, const struct mw_tag *
                          const struct mw_timezone *zone, struct mw_alarm_report *report)
 {
     MW_SCOPED(mw_bytes) text = { 0 };
-    mw_bytes_printf(&text, "%s%s%s ", tag->component ? tag->component : "", tag->component ? ": " : "", tag->name);
+    if (tag->component && strcmp(tag->component, tag->name) != 0)
+        mw_bytes_printf(&text, "%s: ", tag->component);
+    mw_bytes_printf(&text, "%s ", tag->name);
     struct mw_short_text lasted = mw_duration_text(report->time - concern->since);
     struct mw_short_text since = local_date(zone, concern->since), level = mw_quantity_text(concern->level, tag->unit);
     if (report->severity == MW_SEVERITY_NONE)
@@ -157,6 +164,6 @@ void mw_concern_code(const struct mw_codec *codec, struct mw_concern *concern)
     int64_t *times[] = { &concern->since, &concern->due, &concern->due_earliest };
     for (size_t i = 0; i < MW_COUNT(times); i++)
         mw_codec_time(codec, times[i]);
-    MW_CODEC_NUMBERS(codec, &concern->level, &concern->healthy_level, &concern->threshold, &concern->excess,
-                     &concern->pdi, &concern->due_threshold);
+    MW_CODEC_NUMBERS(codec, &concern->peak, &concern->level, &concern->healthy_level, &concern->threshold,
+                     &concern->excess, &concern->pdi, &concern->due_threshold);
 }

@@ -18,7 +18,8 @@ struct mw_concern {
     bool is_drifting;
     bool was_high; /* the last run's PDI called for a warning */
     bool is_from_before_repair;
-    /* For messages, from the last run. NAN for what is not known. */
+    double peak; /* the largest residual since it was last without concern */
+                 /* For messages, from the last run. NAN for what is not known. */
     int64_t since;
     double level, healthy_level, threshold, excess, pdi;
     int64_t due, due_earliest;

@@ -193,6 +193,19 @@ bool mw_scorer_drop(const struct mw_stage_env *env, size_t mode, uint64_t finger
     return mw_store_drop_state(env->store, env->unit->name, prefix, err);
 }
 
+/* A generation that was not shown a channel's suspect days has no right to be surer of it than the first. */
+static void revise(struct mw_band *band, const struct mw_band *latest, bool keeps_doubt)
+{
+    if (isnan(band->median) || isnan(latest->median))
+        return;
+    struct mw_band first = *band;
+    *band = *latest;
+    if (keeps_doubt) {
+        band->lower = fminf(band->lower, band->median - (first.median - first.lower));
+        band->upper = fmaxf(band->upper, band->median + (first.upper - first.median));
+    }
+}
+
 static void use_latest(const struct mw_scorer *scorer, const struct mw_samples *samples, struct mw_band *bands)
 {
     size_t width = samples->conditions * MW_FEATURES, count = 0;
@@ -206,10 +219,12 @@ static void use_latest(const struct mw_scorer *scorer, const struct mw_samples *
     }
     MW_AUTOFREE struct mw_band *revised = MW_NEW(struct mw_band, count * samples->channels);
     mw_benchmark_predict(scorer->latest, inputs, count, revised);
-    for (size_t c = 0; c < samples->channels; c++)
-        for (size_t i = 0; i < count && mw_benchmark_has_learnt(scorer->first, c); i++)
-            if (!isnan(revised[i * samples->channels + c].median))
-                bands[rows[i] * samples->channels + c] = revised[i * samples->channels + c];
+    for (size_t c = 0; c < samples->channels; c++) {
+        bool has_missed_days =
+            mw_benchmark_channel(scorer->latest, c)->presence < 0.9 * mw_benchmark_channel(scorer->first, c)->presence;
+        for (size_t i = 0; i < count; i++)
+            revise(&bands[rows[i] * samples->channels + c], &revised[i * samples->channels + c], has_missed_days);
+    }
 }
 
 void mw_scorer_revise_bands(const struct mw_scorer *scorer, const struct mw_samples *samples, struct mw_band *bands)
