@@ -67,6 +67,17 @@ def test_spool_takes_each_file_once_and_in_order_also_across_restarts(drop):
     assert len(list(drop.glob("done/*"))) == 5
 
 
+def test_spool_loses_nothing_when_the_daemon_is_killed(drop):
+    for hour in range(24):
+        (drop / spool_name(hour)).write_bytes(wav(sine(100 + 10 * hour, 40000)))
+    with Daemon(station := spool_station(drop)) as daemon:
+        wait_for(lambda: list(drop.glob("done/*")))
+        daemon.kill()
+        daemon.start()
+        wait_for(lambda: not list(drop.glob("*.wav")))
+    assert levels(station) == [100 + 10 * hour for hour in range(24)]
+
+
 def test_spool_waits_for_a_writer_however_long_it_pauses(drop):
     whole = wav(sine(100) + sine(700))
     with Daemon(station := spool_station(drop, "settle: 10ms, keep: 0s")):
@@ -159,6 +170,17 @@ def test_a_modbus_waveform_that_is_replaced_while_it_is_read_is_dropped(tmp_path
             wait_for(lambda: levels(station))
     assert "replaced it while it was being read" in daemon.log()
     assert levels(station) == [200]
+
+
+def test_a_modbus_key_phase_gives_the_shaft_speed(tmp_path):
+    registers = [sample % 65536 for sample in sine(100)] + [1000 * (i % 40 < 4) for i in range(2000)]
+    point = "address: 0, samples: 2000, rate: 1000, key_phase: 2, key_phase_at: {address: 2000}"
+    with Device() as device:
+        device.words = lambda request: registers[request.address:request.address + request.count]
+        with Daemon(station := modbus_station(tmp_path, device, None, points={"de": point})):
+            wait_for(lambda: levels(station))
+    values = recorded(station)
+    assert values["de.1x"][0] > 90 and values["de.2x"][0] < 1
 
 
 @pytest.mark.parametrize("kind, width", [("int16", 2), ("int24", 3), ("auto", 4)])

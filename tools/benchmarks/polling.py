@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from job import Result, check_agreement, main
+from live import processor_s
 from support.acquisition import recorded, station_of
 from support.daemon import Background, Daemon
 from support.modbus_device import Device, Request
@@ -49,11 +50,6 @@ def collected(folder: Path) -> list[float]:
             assert answers.readline().startswith("1 ")
             values.append(float(answers.readline().partition("=")[2]))
     return values
-
-
-def processor_s(program: Background) -> float:
-    tasks = Path(f"/proc/{program.process.pid}/task").iterdir()
-    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
 
 def measure(folder: Path, ours: Device, theirs: Device) -> Result:
