@@ -62,10 +62,17 @@ enum mw_meaning mw_meaning_of(const char *name, const char *measure)
         const char *words;
         enum mw_meaning meaning;
     } vocabulary[] = {
-        { STATE, MW_MEANS_STATE },        { TOTAL, MW_MEANS_TOTAL },     { OTHER, MW_MEANS_OTHER },
-        { REACTIVE, MW_MEANS_CONDITION }, { GRID, MW_MEANS_GRID },       { "apparent|aparente", MW_MEANS_CURRENT },
-        { POWER, MW_MEANS_POWER },        { CURRENT, MW_MEANS_CURRENT }, { WIND, MW_MEANS_CONDITION },
+        { STATE, MW_MEANS_STATE },
+        { TOTAL, MW_MEANS_TOTAL },
+        { OTHER, MW_MEANS_OTHER },
+        { REACTIVE, MW_MEANS_CONDITION },
+        { GRID, MW_MEANS_GRID },
+        { "apparent|aparente", MW_MEANS_CURRENT },
+        { POWER, MW_MEANS_POWER },
+        { CURRENT, MW_MEANS_CURRENT },
+        { WIND, MW_MEANS_CONDITION },
         { SPEED, MW_MEANS_SPEED },
+        { "rms|peak|crest", MW_MEANS_VIBRATION },
     };
     char stem[MW_FOLDED_MAX];
     snprintf(stem, sizeof(stem), "%.*s", (int)mw_measure_in_name(name).stem_length, name);

@@ -198,7 +198,7 @@ static void cast_column(const struct cast *cast, struct traits *traits)
     bool can_judge = cast->digest->rows >= MW_DRAFT_ROWS_TO_JUDGE;
     if (original)
         mw_draft_decide(column, MW_ROLE_LEFT_OUT, "a copy of \"%s\"", original->column->name);
-    else if (!column->series->has_middle || column->meaning == MW_MEANS_STATE)
+    else if ((can_judge && !column->series->has_middle) || column->meaning == MW_MEANS_STATE)
         mw_draft_decide(column, MW_ROLE_RECORDED, "a state or a switch");
     else if (can_judge && !(traits->high > traits->low))
         mw_draft_decide(column, MW_ROLE_RECORDED, "all but constant while the unit runs");

@@ -21,10 +21,12 @@ static bool study(struct mw_table *table, struct mw_error *err)
     const char *where = cells->options.where_column;
     if (where && (table->where_column = mw_cells_find(cells, where, err)) == MW_NO_COLUMN)
         return false;
-    if (!mw_time_column_choose(&table->time, cells, err) || !mw_time_column_settle_order(&table->time, cells, err) ||
-        !mw_long_layout_find(&table->layout, cells, &table->time, err))
+    if (!mw_time_column_choose(&table->time, cells, err) || !mw_time_column_settle_order(&table->time, cells, err))
         return false;
-    table->fewest_cells = fewest_cells_allowed(cells);
+    table->stride = mw_paired_layout_stride(cells, &table->time);
+    if (!table->stride && !mw_long_layout_find(&table->layout, cells, &table->time, err))
+        return false;
+    table->fewest_cells = table->stride ? 1 : fewest_cells_allowed(cells);
     table->series = table->layout.is_long ? &table->layout.tags : &cells->header.names;
     table->values = MW_NEW(double, table->series->count + 1);
     table->places = MW_NEW(size_t, table->series->count + 1);
@@ -62,7 +64,7 @@ const char *mw_table_path(const struct mw_table *table)
 
 bool mw_table_is_long(const struct mw_table *table)
 {
-    return table->layout.is_long;
+    return table->layout.is_long || table->stride;
 }
 
 bool mw_table_has_column(const struct mw_table *table, const char *name)
@@ -90,6 +92,8 @@ const char *mw_table_series_measure(const struct mw_table *table, size_t series)
 
 bool mw_table_series_is_data(const struct mw_table *table, size_t series)
 {
+    if (table->stride)
+        return series % table->stride == 1;
     return table->layout.is_long || !(mw_time_column_uses(&table->time, series) || series == table->where_column ||
                                       series == table->unit_column);
 }
@@ -126,7 +130,7 @@ void mw_table_rewind(struct mw_table *table)
     mw_cells_rewind(table->cells);
     table->counts = (struct mw_table_counts){ 0 };
     table->watch.is_armed = false;
-    table->order_count = 0;
+    table->order_count = table->next_place = 0;
     free(MW_TAKE(table->orders));
     for (size_t i = 0; i < table->selected.count; i++)
         table->selected.items[i].last = 0;
@@ -183,7 +187,11 @@ void mw_table_describe(const struct mw_table *table, struct mw_bytes *text)
     const struct mw_header *header = &table->cells->header;
     size_t start = text->size;
     describe_form(table->cells, text);
-    mw_time_column_describe(&table->time, table->cells, text);
+    struct mw_time_column time = table->time;
+    time.rivals = table->stride ? 0 : time.rivals;
+    mw_time_column_describe(&time, table->cells, text);
+    if (table->stride)
+        mw_bytes_printf(text, "  each further column of values has its own column of times before it\n");
     mw_long_layout_describe(&table->layout, table->cells, text);
     mw_tally_describe(&(struct mw_tally){ header->other_rows, header->first_other_line }, "row",
                       "of titles, comments or units skipped", text);

@@ -25,6 +25,7 @@ void mw_table_free(struct mw_table *table);
 MW_DEFINE_AUTO(mw_table);
 
 const char *mw_table_path(const struct mw_table *table);
+/* Whether a row holds one series. So it does, too, where each series has a time column of its own. */
 bool mw_table_is_long(const struct mw_table *table);
 bool mw_table_has_column(const struct mw_table *table, const char *name);
 size_t mw_table_series_count(const struct mw_table *table);

@@ -28,7 +28,8 @@ struct mw_table {
     struct mw_time_column time;
     struct mw_long_layout layout;
     const struct mw_names *series;
-    size_t fewest_cells; /* that a row must have */
+    size_t stride, next_place; /* of a file whose series each have a time column; else 0 */
+    size_t fewest_cells;       /* that a row must have */
     size_t where_column, unit_column;
     struct mw_names units;
     struct mw_unit_watch watch;
@@ -45,6 +46,8 @@ struct mw_table {
     struct mw_table_counts counts;
 };
 
+/* The number of columns from one time column to the next, or 0 if all series share their time. */
+size_t mw_paired_layout_stride(const struct mw_cells *cells, const struct mw_time_column *time);
 /* These fail if the file turns out to hold several units that nothing tells apart. The first judges the sample
  * and arms the second, which takes every row with its step in time. */
 bool mw_unit_watch_start(struct mw_table *table, struct mw_error *err);

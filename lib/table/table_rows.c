@@ -108,7 +108,7 @@ static enum verdict place_time(struct mw_table *table, const struct mw_row_order
 
 static struct mw_row_order *order_of(struct mw_table *table, const struct mw_table_row *row)
 {
-    size_t index = (row->unit * (table->layout.is_long ? table->selected.count : 1) + row->first) % ORDERS_MAX;
+    size_t index = (row->unit * (mw_table_is_long(table) ? table->selected.count : 1) + row->first) % ORDERS_MAX;
     if (index >= table->order_count) {
         size_t known = table->order_count;
         table->orders = mw_reserve(table->orders, &table->order_count, index + 1, sizeof(*table->orders));
@@ -127,14 +127,13 @@ static inline bool is_no_data_code(double value, double last)
     return fabs(value) >= 1e30 || (is_code && last > value / 10);
 }
 
-static inline bool read_value(struct mw_table *table, size_t column, size_t place, struct mw_error *err)
+static __attribute__((noinline)) bool read_doubtful_value(struct mw_table *table, size_t column, size_t place,
+                                                          struct mw_error *err)
 {
     struct mw_cells *cells = table->cells;
     struct mw_selected_series *series = &table->selected.items[place];
     double *value = &table->values[place];
-    enum mw_cell_kind kind = MW_CELL_NUMBER;
-    if (!mw_number_parse_plain(cells->row.cells[column], cells->styles[column].mark, value))
-        kind = mw_cells_unusual_number(cells, column, value, err);
+    enum mw_cell_kind kind = mw_cells_number(cells, column, value, err);
     if (kind == MW_CELL_NUMBER && !is_no_data_code(*value, series->last)) {
         series->last = *value;
         return true;
@@ -145,12 +144,23 @@ static inline bool read_value(struct mw_table *table, size_t column, size_t plac
     return kind != MW_CELL_AMBIGUOUS;
 }
 
+static inline bool read_value(struct mw_table *table, size_t column, size_t place, struct mw_error *err)
+{
+    const struct mw_cells *cells = table->cells;
+    double *value = &table->values[place], *last = &table->selected.items[place].last;
+    if (!mw_number_parse_plain(cells->row.cells[column], cells->styles[column].mark, value) ||
+        is_no_data_code(*value, *last))
+        return read_doubtful_value(table, column, place, err);
+    *last = *value;
+    return true;
+}
+
 static enum verdict read_values(struct mw_table *table, struct mw_table_row *row, struct mw_error *err)
 {
     const struct mw_long_layout *layout = &table->layout;
     row->values = table->values + row->first;
     if (!layout->is_long) {
-        for (size_t place = 0; place < row->count; place++)
+        for (size_t place = row->first; place < row->first + row->count; place++)
             if (!read_value(table, table->selected.items[place].series, place, err))
                 return FAILED;
         return TAKEN;
@@ -188,18 +198,27 @@ static enum verdict address_row(struct mw_table *table, struct mw_table_row *row
     return row->first == MW_NO_COLUMN ? SKIPPED : TAKEN;
 }
 
-static enum verdict take_row(struct mw_table *table, const struct mw_cells_row *cells, struct mw_table_row *row,
-                             struct mw_error *err)
+static enum verdict take_row(struct mw_table *table, struct mw_table_row *row, struct mw_error *err)
 {
+    const struct mw_cells_row *cells = &table->cells->row;
     size_t width = mw_cells_width(table->cells);
     struct mw_time_text joined;
     const char *time_text = mw_time_column_text(&table->time, cells->cells, width, &joined);
+    *row = (struct mw_table_row){ .line = cells->line, .count = table->selected.count, .cells = cells->cells };
+    if (table->stride && table->selected.count) {
+        row->first = table->next_place;
+        row->count = 1;
+        table->next_place = (table->next_place + 1) % table->selected.count;
+        size_t column = table->selected.items[row->first].series;
+        time_text = cells->cells[column - column % table->stride];
+        if (!*time_text && !*cells->cells[column])
+            return SKIPPED; /* this series has ended */
+    }
     if (!parse_time(table, time_text))
         return skip_odd_row(table, &table->counts.no_time, time_text, err);
     if (cells->count > width || cells->count < table->fewest_cells)
         return skip(&table->counts.misshapen, cells, NULL);
 
-    *row = (struct mw_table_row){ .line = cells->line, .count = table->selected.count, .cells = cells->cells };
     enum verdict verdict = address_row(table, row, err);
     if (verdict != TAKEN)
         return verdict;
@@ -240,8 +259,8 @@ int mw_table_next(struct mw_table *table, struct mw_table_row *row, struct mw_er
     if (!table->watch.is_armed && !mw_unit_watch_start(table, err))
         return -1;
     struct mw_cells_row cells;
-    for (int result; (result = mw_cells_next(table->cells, &cells, err));) {
-        enum verdict verdict = result < 0 ? FAILED : take_row(table, &cells, row, err);
+    for (int result; (result = table->next_place ? 1 : mw_cells_next(table->cells, &cells, err));) {
+        enum verdict verdict = result < 0 ? FAILED : take_row(table, row, err);
         if (verdict != SKIPPED)
             return verdict;
     }

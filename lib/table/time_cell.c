@@ -262,12 +262,41 @@ static bool read_count(const char *text, double number, struct mw_time_cell *cel
     return true;
 }
 
+static inline int two_digits(const char *at)
+{
+    return (at[0] - '0') * 10 + at[1] - '0';
+}
+
+/* The commonest spelling, 2024-01-31 12:00:00 with or without T and Z, taken without the general search. */
+static bool read_iso_quickly(const char *text, struct mw_time_cell *cell)
+{
+    static const char shape[] = "0000-00-00 00:00:00";
+    for (size_t i = 0; i < sizeof(shape) - 1; i++)
+        if (shape[i] == '0' ? !is_digit(text[i]) : text[i] != shape[i] && !(shape[i] == ' ' && text[i] == 'T'))
+            return false;
+    const char *end = text + sizeof(shape) - 1;
+    int hour = two_digits(text + 11), minute = two_digits(text + 14), second = two_digits(text + 17);
+    int64_t day;
+    if (end[*end == 'Z'] || hour > 23 || minute > 59 || second > 59 ||
+        !mw_date_to_time(two_digits(text) * 100 + two_digits(text + 2), two_digits(text + 5), two_digits(text + 8),
+                         &day) ||
+        day < 0 || day >= LATEST)
+        return false;
+    cell->times[MW_DATE_ORDER_UNKNOWN] = cell->times[MW_DATE_ORDER_YMD] =
+        day + hour * MW_HOUR + minute * MW_MINUTE + second * MW_SECOND;
+    cell->has_clock = true;
+    cell->has_offset = *end == 'Z';
+    return true;
+}
+
 bool mw_time_cell_parse(const char *text, struct mw_time_cell *cell)
 {
     char folded[80];
     double number;
     struct reading reading = { 0 };
     *cell = (struct mw_time_cell){ .times = { MW_NO_TIME, MW_NO_TIME, MW_NO_TIME, MW_NO_TIME } };
+    if (read_iso_quickly(text, cell))
+        return true;
     if (mw_number_parse_plain(text, '.', &number) || mw_number_parse_plain(text, ',', &number))
         return read_count(text, number, cell);
     /* Most times are digits and punctuation, and need no folding. */

@@ -118,13 +118,18 @@ static bool choose_by_content(struct mw_time_column *column, const struct mw_cel
                               const struct profile *profiles, struct mw_error *err)
 {
     size_t width = mw_cells_width(cells), best = 0;
-    bool has_clock_column = false;
+    bool has_clock_column = false, has_moving_text = false;
     enum rank best_rank = RANK_NONE;
-    for (size_t i = 0; i < width; i++)
+    for (size_t i = 0; i < width; i++) {
         has_clock_column |= is_mostly(&profiles[i], MW_TIME_CELL_CLOCK);
+        has_moving_text |= is_mostly(&profiles[i], MW_TIME_CELL_TEXT) && profiles[i].rises + profiles[i].falls;
+    }
     for (size_t i = 0; i < width; i++) {
         enum rank rank = rank_of(&profiles[i], mw_cells_name(cells, i), i, has_clock_column);
         column->rivals += rank != RANK_NONE && best_rank != RANK_NONE;
+        /* One that stands still is the time of the export, or the start of its range. */
+        if (rank > RANK_DATES && has_moving_text && !profiles[i].rises && !profiles[i].falls)
+            rank = RANK_UNNAMED_NUMBERS;
         if (rank > best_rank) {
             best = i;
             best_rank = rank;

@@ -110,7 +110,7 @@ static bool check_sample(const struct mw_table *table, struct mw_error *err)
 bool mw_unit_watch_start(struct mw_table *table, struct mw_error *err)
 {
     table->watch = (struct mw_unit_watch){ true, MW_NO_COLUMN };
-    if (table->where_column != MW_NO_COLUMN || table->unit_column != MW_NO_COLUMN)
+    if (table->where_column != MW_NO_COLUMN || table->unit_column != MW_NO_COLUMN || table->stride)
         return true;
     for (size_t column = mw_cells_width(table->cells); column-- > 0;) {
         bool is_better = is_named_like_unit(table, column) || (is_text(table, column) && !table->watch.value);

@@ -25,7 +25,7 @@ bool replay_outcome_start(struct replay_outcome *outcome, struct mw_store *store
     struct mw_run_counts runs = { 0 };
     bool ok =
         mw_store_count_runs(store, unit->name, 0, &runs, err) && mw_store_last_seq(store, &outcome->seq_before, err);
-    outcome->scored_before = runs.in_state[MW_RUN_SCORED];
+    outcome->scored_before = runs.with_pdi;
     return ok;
 }
 
@@ -68,7 +68,7 @@ static void print_json(const char *unit, const struct replay_outcome *outcome, c
         { "runs", findings->runs.all },
         { "short", findings->runs.in_state[MW_RUN_SHORT] },
         { "baseline", findings->runs.in_state[MW_RUN_BASELINE] },
-        { "scored", findings->runs.in_state[MW_RUN_SCORED] },
+        { "scored", findings->runs.with_pdi },
         { "events", findings->events },
         { "active_alarms", count_active(&findings->open) },
     };
@@ -80,31 +80,32 @@ static void print_json(const char *unit, const struct replay_outcome *outcome, c
     cli_print_json(json);
 }
 
+static void print_count(size_t count, const char *noun, const char *rest)
+{
+    if (count)
+        printf("  %zu %s%s %s\n", count, noun, count == 1 ? "" : "s", rest);
+}
+
 static void print_stored(const char *unit, const struct replay_outcome *outcome)
 {
     const struct mw_feed_counts *fed = &outcome->fed;
-    printf("%s: %zu records stored from %zu rows\n", unit, fed->records, fed->rows);
-    if (fed->rows_already_stored)
-        printf("  %zu rows skipped: already stored\n", fed->rows_already_stored);
-    if (fed->values_implausible)
-        printf("  %zu values skipped: outside their tag's `valid` range\n", fed->values_implausible);
-    if (fed->records_without_mode)
-        printf("  %zu records lack a value that the modes need, and count as gaps\n", fed->records_without_mode);
-    if (fed->rows_late && outcome->was_rescored)
-        printf("  %zu rows were merged into earlier history, and the runs rebuilt\n", fed->rows_late);
-    else if (fed->rows_late)
-        printf("  %zu rows are older than what has been assessed; they are stored, and `millwatch rescore` makes them "
-               "count\n",
-               fed->rows_late);
+    printf("%s: %zu record%s stored\n", unit, fed->records, fed->records == 1 ? "" : "s");
+    print_count(fed->rows_already_stored, "row", "skipped: already stored");
+    print_count(fed->values_implausible, "value", "skipped: outside the tag's `valid` range");
+    print_count(fed->records_without_mode, "record", "taken as gaps: a value that the modes need is missing");
+    print_count(fed->rows_late, "row",
+                outcome->was_rescored
+                    ? "merged into earlier history, and the runs rebuilt"
+                    : "stored, but older than what has been assessed: `millwatch rescore` makes them count");
 }
 
 static void print_findings(const struct replay_outcome *outcome, const struct findings *findings)
 {
-    const size_t *runs = findings->runs.in_state;
+    const size_t *runs = findings->runs.in_state, scored = findings->runs.with_pdi;
     printf("  runs: %zu in all, %zu short, %zu in the baseline, %zu scored", findings->runs.all, runs[MW_RUN_SHORT],
-           runs[MW_RUN_BASELINE], runs[MW_RUN_SCORED]);
-    if (outcome->scored_before && runs[MW_RUN_SCORED] >= outcome->scored_before)
-        printf(" (%zu of them now)", runs[MW_RUN_SCORED] - outcome->scored_before);
+           runs[MW_RUN_BASELINE], scored);
+    if (outcome->scored_before && scored >= outcome->scored_before)
+        printf(" (%zu of them now)", scored - outcome->scored_before);
     printf("\n");
     if (*findings->why_unscored)
         printf("  nothing was scored: %s\n", findings->why_unscored);

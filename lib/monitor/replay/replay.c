@@ -74,17 +74,12 @@ double mw_replay_progress(const struct mw_replay *replay)
     return mw_sorter_progress(replay->sorter);
 }
 
-static bool is_valid(const struct mw_tag *tag, double value)
-{
-    return value >= tag->valid_min && value <= tag->valid_max;
-}
-
 /* A bad value never drags a good one of the same time along. */
 static void fold(const struct mw_tag *tag, struct mw_replay_tag *state, double *kept, double value)
 {
-    if (!is_valid(tag, *kept) && !isnan(value))
+    if (!mw_tag_accepts(tag, *kept) && !isnan(value))
         *kept = value;
-    else if (is_valid(tag, value))
+    else if (mw_tag_accepts(tag, value))
         *kept = tag->is_bit ? value : *kept + (value - *kept) / (double)++state->folded;
 }
 
@@ -98,15 +93,16 @@ static void gather(struct mw_replay *replay, const struct mw_sorted_row *row)
     for (size_t i = 0; i < row->count; i++) {
         size_t tag = route->tags.items[i];
         struct mw_replay_tag *state = &unit->tags[tag];
-        state->values += !isnan(row->values[i]);
+        double value = mw_sorted_row_value(row, i);
+        state->values += !isnan(value);
         if (state->folded) {
             double *kept = &unit->samples[state->sample].value;
-            repeats |= !isnan(*kept) && !isnan(row->values[i]);
-            fold(&replay->station->units[route->unit].tags[tag], state, kept, row->values[i]);
+            repeats |= !isnan(*kept) && !isnan(value);
+            fold(&replay->station->units[route->unit].tags[tag], state, kept, value);
         } else {
             state->folded = 1;
             state->sample = unit->sample_count++;
-            unit->samples[state->sample] = (struct mw_sample){ tag, row->values[i] };
+            unit->samples[state->sample] = (struct mw_sample){ tag, value };
         }
     }
     if (repeats)
@@ -173,7 +169,8 @@ void mw_replay_describe(const struct mw_replay *replay, struct mw_bytes *text)
 {
     for (size_t i = 0; i < replay->files.count; i++) {
         const struct mw_replay_file *file = &replay->files.items[i];
-        mw_bytes_printf(text, "%s: %zu row%s read\n", file->path, file->rows, file->rows == 1 ? "" : "s");
+        mw_bytes_printf(text, "%s: %zu row%s read, from %s to %s\n", file->path, file->rows, file->rows == 1 ? "" : "s",
+                        mw_time_text(file->first).text, mw_time_text(file->last).text);
         mw_bytes_put(text, file->description.data, file->description.size);
         mw_tally_describe(&file->repeated, "row", "with a repeated time, folded", text);
     }

@@ -14,6 +14,7 @@ struct mw_replay_file {
     char *path;
     struct mw_bytes description;
     size_t rows;
+    int64_t first, last;
     struct mw_tally repeated;
 };
 

@@ -26,10 +26,13 @@ struct outlets {
 struct pass {
     struct mw_replay *replay;
     struct mw_table *table;
+    struct mw_replay_file *file;
     MW_LIST(struct outlet) outlets;
     MW_LIST(struct outlets) chosen; /* by the row's unit and, in a long file, its tag */
     size_t place_count, rows, unclaimed_rows;
     size_t first_unclaimed;
+    double *values; /* of one outlet */
+    size_t value_capacity;
 };
 
 static void pass_release(struct pass *pass)
@@ -38,6 +41,7 @@ static void pass_release(struct pass *pass)
         free(pass->outlets.items[i].places.items);
     for (size_t i = 0; i < pass->chosen.count; i++)
         free(pass->chosen.items[i].items);
+    free(pass->values);
     free(pass->outlets.items);
     free(pass->chosen.items);
 }
@@ -45,6 +49,7 @@ static void pass_release(struct pass *pass)
 static void add_outlets(struct pass *pass, const struct mw_bound_unit *bound)
 {
     struct mw_replay *replay = pass->replay;
+    pass->values = mw_reserve(pass->values, &pass->value_capacity, bound->tags.count + 1, sizeof(double));
     for (size_t i = 0; i < bound->tags.count; i++) {
         if (i == 0 || mw_table_is_long(pass->table)) {
             MW_PUSH(pass->outlets, (struct outlet){ (uint32_t)replay->routes.count, bound->where_value });
@@ -83,17 +88,19 @@ static bool sort_row(struct pass *pass, const struct mw_table_row *row, struct m
     if (!chosen->count && !pass->unclaimed_rows++)
         pass->first_unclaimed = row->unit;
     pass->rows += chosen->count > 0;
+    pass->file->first = MW_MIN(pass->file->first, row->time);
+    pass->file->last = MW_MAX(pass->file->last, row->time);
     for (size_t i = 0; i < chosen->count; i++) {
         const struct outlet *outlet = &pass->outlets.items[chosen->items[i]];
-        struct mw_sorted_row *sorted = mw_sorter_add(pass->replay->sorter, row->time, outlet->places.count, err);
-        if (!sorted)
-            return false;
-        sorted->label = outlet->route;
-        sorted->line = row->line;
+        size_t known = 0;
         for (size_t j = 0; j < outlet->places.count; j++) {
-            sorted->values[j] = row->values[outlet->places.items[j] - row->first];
-            pass->replay->values += !isnan(sorted->values[j]);
+            pass->values[j] = row->values[outlet->places.items[j] - row->first];
+            known += !isnan(pass->values[j]);
         }
+        pass->replay->values += known;
+        struct mw_sorted_row head = { row->time, (uint32_t)row->line, outlet->route, (uint32_t)outlet->places.count };
+        if (!mw_sorter_add(pass->replay->sorter, &head, pass->values, err))
+            return false;
     }
     return true;
 }
@@ -176,12 +183,13 @@ bool mw_replay_add(struct mw_replay *replay, const char *path, struct mw_error *
     if (!table || !mw_binding_make(&binding, replay->station, replay->only, replay->options.where_column != NULL, table,
                                    &notes, err))
         return false;
-    MW_PUSH(replay->files, (struct mw_replay_file){ mw_strdup(mw_table_path(table)) });
+    MW_PUSH(replay->files,
+            (struct mw_replay_file){ mw_strdup(mw_table_path(table)), .first = MW_END_OF_TIME, .last = MW_NO_TIME });
     struct mw_replay_file *file = &replay->files.items[replay->files.count - 1];
     for (size_t i = 0; i < binding.count; i++)
         note_binding(replay, &binding.items[i], table, &notes);
     for (size_t i = 0; i < binding.count; i++) {
-        MW_SCOPED(pass) pass = { replay, table };
+        MW_SCOPED(pass) pass = { replay, table, file };
         if (binding.items[i].tags.count && !run_pass(&pass, &binding, i, &notes, err))
             return false;
         file->rows += pass.rows;

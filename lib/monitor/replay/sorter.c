@@ -1,6 +1,7 @@
 #include "monitor/replay/sorter.h"
 
 #include "base/bytes.h"
+#include "base/value.h"
 #include "table/scratch.h"
 
 #include <string.h>
@@ -31,9 +32,9 @@ struct mw_sorter {
     MW_LIST(struct entry) entries; /* the rows of a piece; later a heap of segments */
 };
 
-static size_t row_size(size_t count)
+static size_t row_size(const struct mw_sorted_row *row)
 {
-    return sizeof(struct mw_sorted_row) + count * sizeof(double);
+    return sizeof(struct mw_sorted_row) + (row->is_wide ? row->count : (row->count + 1) / 2) * sizeof(double);
 }
 
 static struct mw_sorted_row *row_at(const struct mw_bytes *bytes, size_t offset)
@@ -77,12 +78,12 @@ void mw_sorter_free(struct mw_sorter *sorter)
 static void sort_piece(struct mw_sorter *sorter)
 {
     struct mw_bytes *piece = &sorter->piece, sorted = { 0 };
-    for (size_t at = 0; at < piece->size; at += row_size(row_at(piece, at)->count))
+    for (size_t at = 0; at < piece->size; at += row_size(row_at(piece, at)))
         MW_PUSH(sorter->entries, (struct entry){ row_at(piece, at)->time, at });
     qsort(sorter->entries.items, sorter->entries.count, sizeof(struct entry), compare_entries);
     for (size_t i = 0; i < sorter->entries.count; i++) {
         const struct mw_sorted_row *row = row_at(piece, sorter->entries.items[i].index);
-        mw_bytes_put(&sorted, row, row_size(row->count));
+        mw_bytes_put(&sorted, row, row_size(row));
         sorter->last_added = row->time;
     }
     sorter->entries.count = 0;
@@ -108,16 +109,25 @@ static bool write_piece(struct mw_sorter *sorter, struct mw_error *err)
     return true;
 }
 
-struct mw_sorted_row *mw_sorter_add(struct mw_sorter *sorter, int64_t time, size_t count, struct mw_error *err)
+bool mw_sorter_add(struct mw_sorter *sorter, const struct mw_sorted_row *head, const double *values,
+                   struct mw_error *err)
 {
-    if (sorter->piece.size + row_size(count) >= sorter->memory && !write_piece(sorter, err))
-        return NULL;
-    sorter->piece_is_sorted = !sorter->piece.size || (sorter->piece_is_sorted && time >= sorter->last_added);
-    sorter->last_added = time;
+    struct mw_sorted_row sized = *head;
+    for (size_t i = 0; i < head->count; i++)
+        sized.is_wide |= fabs(values[i]) >= MW_VALUE_WHOLE_FROM;
+    if (sorter->piece.size + row_size(&sized) >= sorter->memory && !write_piece(sorter, err))
+        return false;
+    sorter->piece_is_sorted = !sorter->piece.size || (sorter->piece_is_sorted && head->time >= sorter->last_added);
+    sorter->last_added = head->time;
     sorter->rows++;
-    struct mw_sorted_row *row = (void *)mw_bytes_extend(&sorter->piece, row_size(count));
-    *row = (struct mw_sorted_row){ .time = time, .count = (uint32_t)count };
-    return row;
+
+    struct mw_sorted_row *row = (void *)mw_bytes_extend(&sorter->piece, row_size(&sized));
+    *row = sized;
+    for (size_t i = 0; i < sized.count && sized.is_wide; i++)
+        memcpy(row->values + 2 * i, &(double){ mw_value_round(values[i]) }, sizeof(double));
+    for (size_t i = 0; i < sized.count && !sized.is_wide; i++)
+        row->values[i] = (float)values[i];
+    return true;
 }
 
 /* Reads on until `size` bytes are at hand. */
@@ -140,8 +150,8 @@ static bool have(struct mw_sorter *sorter, struct segment *segment, size_t size,
 static bool load_row(struct mw_sorter *sorter, struct entry *entry, struct mw_error *err)
 {
     struct segment *segment = &sorter->segments.items[entry->index];
-    if (!have(sorter, segment, row_size(0), err) ||
-        !have(sorter, segment, row_size(row_at(&segment->read, segment->at)->count), err))
+    if (!have(sorter, segment, sizeof(struct mw_sorted_row), err) ||
+        !have(sorter, segment, row_size(row_at(&segment->read, segment->at)), err))
         return false;
     entry->time = row_at(&segment->read, segment->at)->time;
     return true;
@@ -188,7 +198,7 @@ bool mw_sorter_drop(struct mw_sorter *sorter, struct mw_error *err)
 {
     struct entry *top = sorter->entries.items;
     struct segment *segment = &sorter->segments.items[top->index];
-    segment->at += row_size(row_at(&segment->read, segment->at)->count);
+    segment->at += row_size(row_at(&segment->read, segment->at));
     sorter->dropped++;
     if (segment->at == segment->read.size && segment->offset == segment->end)
         *top = sorter->entries.items[--sorter->entries.count];

@@ -6,24 +6,36 @@
 #include "base/memory.h"
 
 #include <stdint.h>
+#include <string.h>
 
 struct mw_sorter;
 
 struct mw_sorted_row {
     int64_t time;
-    uint64_t line;
-    uint32_t label; /* the caller's */
+    uint32_t line, label; /* the caller's */
     uint32_t count;
-    double values[];
+    uint32_t is_wide; /* doubles follow, not floats */
+    float values[];
 };
+
+/* Rounded as by mw_value_round(), which halves the file. */
+static inline double mw_sorted_row_value(const struct mw_sorted_row *row, size_t index)
+{
+    double value;
+    if (!row->is_wide)
+        return row->values[index];
+    memcpy(&value, row->values + 2 * index, sizeof(value));
+    return value;
+}
 
 /* `memory` is the size of the pieces that are sorted at once. */
 struct mw_sorter *mw_sorter_new(size_t memory, struct mw_error *err);
 void mw_sorter_free(struct mw_sorter *sorter);
 MW_DEFINE_AUTO(mw_sorter);
 
-/* Returns a row for the caller to fill in, with its time and count set. NULL on failure. */
-struct mw_sorted_row *mw_sorter_add(struct mw_sorter *sorter, int64_t time, size_t count, struct mw_error *err);
+/* `head` gives the time, line, label and count. */
+bool mw_sorter_add(struct mw_sorter *sorter, const struct mw_sorted_row *head, const double *values,
+                   struct mw_error *err);
 bool mw_sorter_finish(struct mw_sorter *sorter, struct mw_error *err);
 
 /* The earliest row left, or NULL. Valid until it is dropped. */

@@ -63,6 +63,8 @@ static const struct example layouts[] = {
     { "time,p\n" T0 ",-9999\n" T1 ",x\n", "01-13T00:00= 01-13T00:10= ", "not a number (first: line 3, \"x\" in p)" },
     { "time,p\n" T0 ",-980\n" T1 ",-999\n", "01-13T00:00=-980 01-13T00:10=-999 " },
     { "time,p\n" T0 ",1.5 kW\n" T1 ",2 MW\n", "01-13T00:00=1.5 01-13T00:10= " },
+    { "Time,q,Time,p\n" T1 ",7," T0 ",1.5\n" T2 ",8," T1 ",2\n2024-01-14 00:00,9\n", CLEAN, "its own column of times" },
+    { "start,q,end,p\n" T0 ",7," T1 ",1.5\n" T1 ",8," T2 ",2\n", CLEAN },
     { "time,p\n", NULL, "no data rows" },
     { "PK\3\4....", NULL, "save or export it as CSV" },
     { "a,p\n1,2\n3,4\n", NULL, "--time-column" },
@@ -96,6 +98,7 @@ static const struct example times[] = {
     { "id,Timestamp,p\n45000,1705104000,1.5\n45001,1705104600,2\n", CLEAN, "Unix time" },
     { "x,p\n45304,1.5\n45304.0069444,2\n", CLEAN, "Excel" },
     { "local,zulu,p\n2024-01-13 01:00," T0 "Z,1.5\n2024-01-13 01:10," T1 "Z,2\n", CLEAN, "time from \"zulu\" (of 2" },
+    { "_start,_time,p\n" T0 "Z," T0 "Z,1.5\n" T0 "Z," T1 "Z,2\n", CLEAN, "time from \"_time\"" },
     { "epoch,stamp,p\n1605104000," T0 ",1.5\n1605104600," T1 ",2\n", CLEAN, "time from \"stamp\"" },
     { "a,b,p\n2020-01-01 01:00," T0 ",1.5\n2020-01-01 02:00," T1 ",2\n", CLEAN, .options.time_column = "B" },
 
