@@ -8,12 +8,15 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
+#include <time.h>
 
 enum {
     DEFAULT_LIMIT = 100,
     MAX_LIMIT = 1000,
     /* A page ends early at this size, which bounds memory and time for units with many channels. */
-    MAX_PAGE_BYTES = 1 << 20,
+    MAX_PAGE_BYTES = 1 << 19,
+    /* A status is small but takes work, so its pages also end by the time spent. */
+    MAX_STATUS_MS = 120,
     RUNS_AT_ONCE = 32,
 };
 
@@ -91,15 +94,26 @@ static bool end_page(const struct page *page)
     return true;
 }
 
+static int64_t cpu_ms(void)
+{
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return used.tv_sec * MW_SECOND + used.tv_nsec / 1000000;
+}
+
 bool mw_answer_status(struct mw_request *request, struct mw_error *err)
 {
     struct page page;
     if (!begin_page(&page, request, false, err))
         return false;
-    for (size_t i = MW_MAX(page.first_unit, (size_t)page.cursor); i < page.end_unit && has_room(&page); i++)
-        if (!add_item(&page, mw_view_status(request->store, request->station, &request->station->units[i], err),
-                      (int64_t)i + 1))
+    int64_t start = cpu_ms();
+    for (size_t i = MW_MAX(page.first_unit, (size_t)page.cursor); i < page.end_unit && has_room(&page); i++) {
+        json_t *status = mw_view_status(request->store, request->station, &request->station->units[i], err);
+        if (!add_item(&page, status, (int64_t)i + 1))
             return false;
+        if (cpu_ms() - start > MAX_STATUS_MS)
+            page.limit = page.count;
+    }
     return end_page(&page);
 }
 
