@@ -36,7 +36,7 @@ def simulated_row(case: str, stated: Machine, true: Machine) -> list[object]:
         firsts = [faults_of(result, names)[:1] for result in results]
         row.append(f"{sum(first == [truth] for first, truth in zip(firsts, truths))} of {len(truths)}")
         wrong += sum(first not in ([], [truth]) for first, truth in zip(firsts, truths))
-    healthy = analyze_simulated(stated, true, [{}] * 2 * SEEDS)
+    healthy = analyze_simulated(stated, true, [{} for _ in range(2 * SEEDS)])
     return [*row, wrong, f"{sum(bool(faults_of(result)) for result in healthy)} of {len(healthy)}"]
 
 
@@ -96,7 +96,7 @@ def bearing_rows() -> Iterator[list[object]]:
     yield ["MFPT", "right", count(vibration.analyze_real("mfpt"), is_right)]
     for name, error in ("CWRU", 0), ("CWRU, speed stated 1.5 % low", -0.015):
         cwru = vibration.analyze_real("cwru", error)
-        clear = list(filter(vibration.is_clear_cwru_fault, cwru))
+        clear = [row for row in cwru if vibration.is_clear_cwru_fault(row)]
         yield [name, "right, of inner race 7 to 21 mil and outer race 7 and 21 mil", count(clear, is_right)]
         yield [name, "right, of the other faults",
                count([row for row in cwru if row not in clear and row["label"] != "healthy"], is_right)]
