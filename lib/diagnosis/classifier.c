@@ -5,7 +5,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_SEGMENTS = 16, SEARCH_SEGMENTS = 2, LONGEST_LABEL = 64 };
+enum {
+    MOST_SEGMENTS = 16,
+    SEARCH_SEGMENTS = 2,
+    LONGEST_LABEL = 64
+};
 
 #define SEARCH_STEP 1.02
 #define LARGEST_EXTRA 5.0F
@@ -40,11 +44,13 @@ bool mw_classifier_check_label(const char *label, struct mw_error *err)
     if (!*label || strcmp(plain, label) != 0)
         return mw_fail(err, MW_ERR_INVALID, "a label must be one line of 1 to %d bytes of text", LONGEST_LABEL);
     if (strcmp(label, MW_CLASS_UNKNOWN) == 0)
-        return mw_fail(err, MW_ERR_INVALID, "\"%s\" cannot be a label: it is the answer for what resembles none", label);
+        return mw_fail(err, MW_ERR_INVALID, "\"%s\" cannot be a label: it is the answer for what resembles none",
+                       label);
     return true;
 }
 
-static void measure_distances(const struct mw_classifier *classifier, const struct mw_segments *segments, double *distances)
+static void measure_distances(const struct mw_classifier *classifier, const struct mw_segments *segments,
+                              double *distances)
 {
     MW_AUTOFREE float *profile = MW_NEW(float, 2 * segments->bands);
     mw_segments_average(segments, profile);
@@ -62,11 +68,12 @@ static double likeliest_speed(const struct mw_classifier *classifier, const stru
         struct mw_error ignored;
         if (!mw_sampling_accepts(sampling, record->count, record->rate_hz, hz, &ignored))
             continue;
-        MW_SCOPED(mw_segments) segments = mw_segments_of(sampling, record->samples, record->count, record->rate_hz, hz, SEARCH_SEGMENTS);
+        MW_SCOPED(mw_segments)
+        segments = mw_segments_of(sampling, record->samples, record->count, record->rate_hz, hz, SEARCH_SEGMENTS);
         measure_distances(classifier, &segments, distances);
-        for (size_t class = 0; class < classifier->exemplars.classes; class++)
-            if (distances[class] < least) {
-                least = distances[class];
+        for (size_t category = 0; category < classifier->exemplars.classes; category++)
+            if (distances[category] < least) {
+                least = distances[category];
                 best_hz = hz;
             }
     }
@@ -81,27 +88,29 @@ static void vote(const struct mw_classifier *classifier, const struct mw_segment
     for (size_t segment = 0; segment < segments->count; segment++) {
         const float *profile = segments->profiles + segment * 2 * bands;
         for (size_t band = 0; band < bands; band++)
-            example[window + band] = mw_classifier_extra(classifier, band, mw_band_level(profile[band], profile[bands + band]));
+            example[window + band] =
+                mw_classifier_extra(classifier, band, mw_band_level(profile[band], profile[bands + band]));
         for (size_t i = 0; i < MW_STRIP_WINDOWS; i++) {
             float probabilities[MW_MAX_CLASSES];
             mw_segments_window(segments, segment, (double)i / (MW_STRIP_WINDOWS - 1), window, example);
             mw_cnn_gru_predict(classifier->network, example, 1, probabilities);
-            for (size_t class = 0; class < classifier->exemplars.classes; class++)
-                votes[class] += fmax(probabilities[class], 0) / (double)(segments->count * MW_STRIP_WINDOWS);
+            for (size_t category = 0; category < classifier->exemplars.classes; category++)
+                votes[category] += fmax(probabilities[category], 0) / (double)(segments->count * MW_STRIP_WINDOWS);
         }
     }
 }
 
-static struct mw_classification decide(const struct mw_classifier *classifier, const double *votes, const double *distances)
+static struct mw_classification decide(const struct mw_classifier *classifier, const double *votes,
+                                       const double *distances)
 {
     size_t best = 0;
     double total = 0, highest = 0;
-    for (size_t class = 0; class < classifier->exemplars.classes; class++) {
-        double weight = (votes[class] + DOUBT) / pow(distances[class] + NO_DISTANCE, DISTANCE_POWER);
+    for (size_t category = 0; category < classifier->exemplars.classes; category++) {
+        double weight = (votes[category] + DOUBT) / pow(distances[category] + NO_DISTANCE, DISTANCE_POWER);
         total += weight;
         if (weight > highest) {
             highest = weight;
-            best = class;
+            best = category;
         }
     }
     const char *label = classifier->labels[best];
@@ -119,7 +128,8 @@ bool mw_classifier_classify(const struct mw_classifier *classifier, const float 
     if (!mw_waveform_check(&record, err))
         return false;
     shaft_hz = fabs(shaft_hz);
-    if (!(shaft_hz > 0) && sampling->trained_hz[1] - sampling->trained_hz[0] > sampling->usual_hz[1] - sampling->usual_hz[0])
+    if (!(shaft_hz > 0) &&
+        sampling->trained_hz[1] - sampling->trained_hz[0] > sampling->usual_hz[1] - sampling->usual_hz[0])
         shaft_hz = likeliest_speed(classifier, &record);
     if (!mw_sampling_accepts(sampling, count, rate_hz, shaft_hz, err))
         return false;

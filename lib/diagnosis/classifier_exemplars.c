@@ -58,15 +58,15 @@ static float squared_gap(const float *first, const float *second, size_t band, s
 /* Lines vary independently, so few records have a twin among the exemplars. A record is therefore matched by one
  * exemplar below some band and by another from there on. The best single exemplar still counts a little: two
  * could hide a line that both have at different places. */
-static double distance_to(const struct mw_exemplars *exemplars, size_t class, const float *profile, size_t left_out)
+static double distance_to(const struct mw_exemplars *exemplars, size_t category, const float *profile, size_t left_out)
 {
     size_t bands = exemplars->bands;
-    float below[MW_MAX_BANDS], above[MW_MAX_BANDS], sums[MW_MAX_BANDS + 1] = { 0 };
+    float below[MW_MAX_BANDS], above[MW_MAX_BANDS] = { 0 }, sums[MW_MAX_BANDS + 1] = { 0 };
     for (size_t band = 0; band < bands; band++)
         below[band] = above[band] = INFINITY;
     for (size_t i = 0; i < exemplars->list.count; i++) {
         const struct mw_exemplar *other = &exemplars->list.items[i];
-        if (other->class != class || other->source == left_out)
+        if (other->category != category || other->source == left_out)
             continue;
         for (size_t band = 0; band < bands; band++)
             sums[band + 1] = sums[band] + squared_gap(profile, other->profile, band, bands);
@@ -84,8 +84,8 @@ static double distance_to(const struct mw_exemplars *exemplars, size_t class, co
 static void distances_without(const struct mw_exemplars *exemplars, const float *profile, size_t source,
                               double *distances)
 {
-    for (size_t class = 0; class < exemplars->classes; class ++)
-        distances[class] = distance_to(exemplars, class, profile, source);
+    for (size_t category = 0; category < exemplars->classes; category++)
+        distances[category] = distance_to(exemplars, category, profile, source);
 }
 
 void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *profile, double *distances)
@@ -93,21 +93,21 @@ void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *p
     distances_without(exemplars, profile, NO_SOURCE, distances);
 }
 
-static double nearest_rival(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+static double nearest_rival(const struct mw_exemplars *exemplars, const double *distances, size_t category)
 {
     double rival = INFINITY;
     for (size_t other = 0; other < exemplars->classes; other++)
-        if (other != class)
+        if (other != category)
             rival = fmin(rival, distances[other]);
     return rival;
 }
 
 /* A record may lie far from its class if every other class is much further still. */
-double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t category)
 {
-    double rival = nearest_rival(exemplars, distances, class);
-    double ambiguity = distances[class] < rival ? distances[class] / rival : 1;
-    return distances[class] / (exemplars->radii[class] * (2.3 - 1.4 * ambiguity));
+    double rival = nearest_rival(exemplars, distances, category);
+    double ambiguity = distances[category] < rival ? distances[category] / rival : 1;
+    return distances[category] / (exemplars->radii[category] * (2.3 - 1.4 * ambiguity));
 }
 
 static void thin(struct mw_exemplars *exemplars)
@@ -115,10 +115,10 @@ static void thin(struct mw_exemplars *exemplars)
     size_t totals[MW_MAX_CLASSES] = { 0 }, seen[MW_MAX_CLASSES] = { 0 }, kept = 0;
     struct mw_exemplar *items = exemplars->list.items;
     for (size_t i = 0; i < exemplars->list.count; i++)
-        totals[items[i].class]++;
+        totals[items[i].category]++;
     for (size_t i = 0; i < exemplars->list.count; i++) {
-        size_t class = items[i].class;
-        if (seen[class]++ * MW_EXEMPLARS_PER_CLASS % totals[class] < MW_EXEMPLARS_PER_CLASS)
+        size_t category = items[i].category;
+        if (seen[category]++ * MW_EXEMPLARS_PER_CLASS % totals[category] < MW_EXEMPLARS_PER_CLASS)
             items[kept++] = items[i];
         else
             free(items[i].profile);
@@ -135,7 +135,7 @@ static double plain_distance(const float *first, const float *second, size_t ban
 }
 
 /* `distances` are those of each measured exemplar with its own source left out. */
-static float radius_of(const struct mw_exemplars *exemplars, const double *distances, size_t class)
+static float radius_of(const struct mw_exemplars *exemplars, const double *distances, size_t category)
 {
     const struct mw_exemplar *members[MW_EXEMPLARS_PER_CLASS];
     double own[MW_EXEMPLARS_PER_CLASS] = { 0 }, rivals[MW_EXEMPLARS_PER_CLASS] = { 0 };
@@ -143,11 +143,11 @@ static float radius_of(const struct mw_exemplars *exemplars, const double *dista
     size_t count = 0, made = 0;
     for (size_t i = 0; i < exemplars->list.count; i++, distances += exemplars->classes) {
         const struct mw_exemplar *exemplar = &exemplars->list.items[i];
-        made += exemplar->class == class && exemplar->made;
-        if (exemplar->class != class || exemplar->made)
+        made += exemplar->category == category && exemplar->made;
+        if (exemplar->category != category || exemplar->made)
             continue;
-        own[count] = isfinite(distances[class]) ? distances[class] : 0;
-        rivals[count] = fmin(nearest_rival(exemplars, distances, class), FLT_MAX);
+        own[count] = isfinite(distances[category]) ? distances[category] : 0;
+        rivals[count] = fmin(nearest_rival(exemplars, distances, category), FLT_MAX);
         members[count++] = exemplar;
     }
     for (size_t i = 0; i < count; i++)
@@ -169,18 +169,19 @@ void mw_exemplars_calibrate(struct mw_exemplars *exemplars)
     for (size_t i = 0; i < count; i++)
         if (!items[i].made)
             distances_without(exemplars, items[i].profile, items[i].source, distances + i * classes);
-    for (size_t class = 0; class < classes; class ++)
-        exemplars->radii[class] = radius_of(exemplars, distances, class);
+    for (size_t category = 0; category < classes; category++)
+        exemplars->radii[category] = radius_of(exemplars, distances, category);
 
     /* Then scale them all so that about one record in a hundred would be turned away; within bounds, for a
      * mislabelled file must not blind the test, nor a few like ones make it jumpy. */
     size_t measured = 0;
     for (size_t i = 0; i < count; i++)
         if (!items[i].made)
-            novelties[measured++] = fmin(mw_exemplars_novelty(exemplars, distances + i * classes, items[i].class), 2);
+            novelties[measured++] =
+                fmin(mw_exemplars_novelty(exemplars, distances + i * classes, items[i].category), 2);
     double scale = fmax(1.15 * mw_quantile(novelties, measured, 0.99), measured < MANY_EXEMPLARS ? 1.1 : 0.8);
-    for (size_t class = 0; class < classes; class ++)
-        exemplars->radii[class] *= (float)fmin(scale, 1.5);
+    for (size_t category = 0; category < classes; category++)
+        exemplars->radii[category] *= (float)fmin(scale, 1.5);
 }
 
 void mw_exemplars_encode(const struct mw_exemplars *exemplars, struct mw_bytes *out)
@@ -188,7 +189,7 @@ void mw_exemplars_encode(const struct mw_exemplars *exemplars, struct mw_bytes *
     mw_bytes_put_floats(out, exemplars->radii, exemplars->classes);
     mw_bytes_put_uint(out, exemplars->list.count);
     for (size_t i = 0; i < exemplars->list.count; i++) {
-        mw_bytes_put_uint(out, exemplars->list.items[i].class);
+        mw_bytes_put_uint(out, exemplars->list.items[i].category);
         mw_bytes_put_floats(out, exemplars->list.items[i].profile, 2 * exemplars->bands);
     }
 }
@@ -199,18 +200,18 @@ bool mw_exemplars_decode(struct mw_exemplars *exemplars, struct mw_reader *reade
     mw_read_floats(reader, exemplars->radii, exemplars->classes);
     size_t count = mw_read_count(reader, exemplars->classes * MW_EXEMPLARS_PER_CLASS);
     for (size_t i = 0; i < count && !reader->failed; i++) {
-        struct mw_exemplar exemplar = { .class = mw_read_count(reader, exemplars->classes - 1),
+        struct mw_exemplar exemplar = { .category = mw_read_count(reader, exemplars->classes - 1),
                                         .profile = MW_NEW(float, 2 * bands) };
         mw_read_floats(reader, exemplar.profile, 2 * bands);
         mw_exemplars_add(exemplars, exemplar);
-        members[exemplar.class]++;
+        members[exemplar.category]++;
         for (size_t band = 0; band < bands; band++)
             if (!(exemplar.profile[band] >= 0 && exemplar.profile[band] <= FLT_MAX &&
                   exemplar.profile[bands + band] > 0))
                 return false;
     }
-    for (size_t class = 0; class < exemplars->classes; class ++)
-        if (members[class] == 0 || !(isnormal(exemplars->radii[class]) && exemplars->radii[class] > 0))
+    for (size_t category = 0; category < exemplars->classes; category++)
+        if (members[category] == 0 || !(isnormal(exemplars->radii[category]) && exemplars->radii[category] > 0))
             return false;
     return !reader->failed;
 }

@@ -5,10 +5,13 @@
 
 #include "base/bytes.h"
 
-enum { MW_MAX_CLASSES = 64, MW_EXEMPLARS_PER_CLASS = 200 };
+enum {
+    MW_MAX_CLASSES = 64,
+    MW_EXEMPLARS_PER_CLASS = 200
+};
 
 struct mw_exemplar {
-    size_t class;
+    size_t category;
     size_t source; /* while training: those cut or made from one file share it */
     bool made;     /* while training: the fault was synthesised */
     float *profile;
@@ -29,7 +32,7 @@ void mw_exemplars_calibrate(struct mw_exemplars *exemplars);
 /* The distance to each class's nearest exemplar. */
 void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *profile, double *distances);
 /* Above 1 for a record that should not be given that class's name. */
-double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t class);
+double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t category);
 
 void mw_exemplars_encode(const struct mw_exemplars *exemplars, struct mw_bytes *out);
 /* Into one whose `bands` and `classes` are set. */

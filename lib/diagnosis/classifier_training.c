@@ -6,7 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { BATCH = 64, ALL_SEGMENTS = 3000, MOST_SEGMENTS = 32 };
+enum {
+    BATCH = 64,
+    ALL_SEGMENTS = 3000,
+    MOST_SEGMENTS = 32
+};
 
 #define LEARNING_RATE 4e-3F
 #define GAIN_JITTER 0.08
@@ -15,14 +19,14 @@ enum { BATCH = 64, ALL_SEGMENTS = 3000, MOST_SEGMENTS = 32 };
 #define WITHOUT_WINDOW 0.4
 #define WITHOUT_EXTRAS 0.15
 
-struct class {
+struct category {
     MW_LIST(struct mw_segments) records;
     size_t made;
 };
 
 struct mw_trainer {
     struct mw_classifier *classifier;
-    struct class classes[MW_MAX_CLASSES];
+    struct category classes[MW_MAX_CLASSES];
     size_t segments_per_record;
     struct mw_random random;
 };
@@ -42,10 +46,10 @@ void mw_trainer_free(struct mw_trainer *trainer)
 {
     if (!trainer)
         return;
-    for (struct class *class = trainer->classes; class < trainer->classes + MW_MAX_CLASSES; class++) {
-        for (size_t i = 0; i < class->records.count; i++)
-            mw_segments_release(&class->records.items[i]);
-        free(class->records.items);
+    for (struct category *category = trainer->classes; category < trainer->classes + MW_MAX_CLASSES; category++) {
+        for (size_t i = 0; i < category->records.count; i++)
+            mw_segments_release(&category->records.items[i]);
+        free(category->records.items);
     }
     mw_classifier_free(trainer->classifier);
     free(trainer);
@@ -86,14 +90,16 @@ struct mw_class_summary mw_trainer_class(const struct mw_trainer *trainer, size_
 {
     if (index >= trainer->classifier->exemplars.classes)
         return (struct mw_class_summary){ 0 };
-    const struct class *class = &trainer->classes[index];
-    return (struct mw_class_summary){ trainer->classifier->labels[index], class->records.count - class->made, class->made };
+    const struct category *category = &trainer->classes[index];
+    return (struct mw_class_summary){ trainer->classifier->labels[index], category->records.count - category->made,
+                                      category->made };
 }
 
-static void measure_levels(const struct class *class, size_t band, double *mean, double *variance)
+static void measure_levels(const struct category *category, size_t band, double *mean, double *variance)
 {
     double sum = 0, squares = 0, count = 0;
-    for (const struct mw_segments *record = class->records.items; record < class->records.items + class->records.count; record++)
+    for (const struct mw_segments *record = category->records.items;
+         record < category->records.items + category->records.count; record++)
         for (size_t i = 0; i < record->count; i++) {
             const float *amplitude = record->profiles + i * 2 * record->bands + band;
             double level = mw_band_level(*amplitude, amplitude[record->bands]);
@@ -130,14 +136,15 @@ static void draw_extras(struct mw_trainer *trainer, const float *profile, size_t
         float amplitude = profile[band], variance = profile[bands + band];
         float spread = sqrtf(variance) + (float)BAND_JITTER * amplitude;
         float drawn = amplitude + spread * (float)mw_random_uniform(random, -1.7, 1.7);
-        extras[band] = mw_classifier_extra(trainer->classifier, band, mw_band_level(gain * drawn, gain * gain * variance));
+        extras[band] =
+            mw_classifier_extra(trainer->classifier, band, mw_band_level(gain * drawn, gain * gain * variance));
     }
 }
 
-static void draw_example(struct mw_trainer *trainer, const struct class *class, float *example)
+static void draw_example(struct mw_trainer *trainer, const struct category *category, float *example)
 {
     struct mw_random *random = &trainer->random;
-    const struct mw_segments *record = &class->records.items[mw_random_below(random, class->records.count)];
+    const struct mw_segments *record = &category->records.items[mw_random_below(random, category->records.count)];
     size_t segment = mw_random_below(random, record->count), window = trainer->classifier->sampling.window;
     double chance = mw_random_uniform(random, 0, 1);
     memset(example, 0, (window + record->bands) * sizeof(float));
@@ -177,7 +184,7 @@ const struct mw_classifier *mw_trainer_run(struct mw_trainer *trainer, size_t st
         scale_band(trainer, band);
 
     classifier->network = make_network(classifier, mw_random_next(&trainer->random));
-    MW_AUTOFREE float *examples = MW_NEW(float, BATCH * width);
+    MW_AUTOFREE float *examples = MW_NEW(float, BATCH *width);
     for (size_t step = 0; step < steps; step++) {
         size_t labels[BATCH];
         for (size_t i = 0; i < BATCH; i++) { /* every class as often, however few records it has */

@@ -6,7 +6,10 @@
 #include "diagnosis/classifier.h"
 #include "diagnosis/classifier_features.h"
 
-enum { MW_WINDOW_STEPS = 20, MW_TRAINING_STEPS = 600 };
+enum {
+    MW_WINDOW_STEPS = 20,
+    MW_TRAINING_STEPS = 300
+};
 
 struct mw_record_facts {
     size_t count;

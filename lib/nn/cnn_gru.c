@@ -8,7 +8,7 @@
 #include <string.h>
 
 struct activations {
-    struct mw_scratch scratch;
+    struct mw_scratch *scratch;
     size_t batch;
     float *example, *padded, *filtered, *scales, *pooled;
     struct mw_recurrent_activations gru;
@@ -37,6 +37,7 @@ static struct mw_cnn_gru *declare(const struct mw_cnn_gru_shape *shape)
     struct mw_cnn_gru *net = MW_NEW(struct mw_cnn_gru, 1);
     struct mw_parameters *parameters = &net->parameters;
     net->shape = *shape;
+    net->training.scratch = &parameters->activations;
     /* Normalisation would cancel a bias. */
     net->convolution = mw_dense_declare(parameters, shape->width * shape->features, shape->filters, false);
     net->pooling = mw_pooling_declare(parameters, shape->steps, shape->filters);
@@ -67,7 +68,6 @@ void mw_cnn_gru_free(struct mw_cnn_gru *net)
 {
     if (!net)
         return;
-    mw_cnn_gru_end_training(net);
     mw_parameters_release(&net->parameters);
     mw_parameters_release(&net->pooling.running);
     free(net);
@@ -91,7 +91,7 @@ static size_t window_size(const struct mw_cnn_gru *net)
 static void take_arrays(const struct mw_cnn_gru *net, struct activations *a)
 {
     const struct mw_cnn_gru_shape *shape = &net->shape;
-    struct mw_scratch *scratch = &a->scratch;
+    struct mw_scratch *scratch = a->scratch;
     size_t batch = a->batch, pooled = shape->steps / 2 * shape->filters * batch;
     a->example = mw_scratch_take(scratch, (window_size(net) + shape->extras) * batch);
     a->padded = mw_scratch_take(scratch, (shape->steps + shape->width - 1) * shape->features * batch);
@@ -107,10 +107,10 @@ static void take_arrays(const struct mw_cnn_gru *net, struct activations *a)
 
 static void allocate(const struct mw_cnn_gru *net, struct activations *a, size_t batch)
 {
-    mw_scratch_release(&a->scratch);
+    mw_scratch_release(a->scratch);
     a->batch = batch;
     take_arrays(net, a);
-    mw_scratch_allocate(&a->scratch);
+    mw_scratch_allocate(a->scratch);
     take_arrays(net, a);
 }
 
@@ -189,7 +189,7 @@ float mw_cnn_gru_train(struct mw_cnn_gru *net, const float *examples, const size
     struct mw_parameters *parameters = &net->parameters;
     struct activations *a = &net->training;
     uint64_t seed = net->seed + parameters->steps;
-    if (!a->scratch.block || a->batch != count)
+    if (!a->scratch->block || a->batch != count)
         allocate(net, a, count);
 
     convolve(net, a, examples);
@@ -211,13 +211,13 @@ float mw_cnn_gru_train(struct mw_cnn_gru *net, const float *examples, const size
 
 void mw_cnn_gru_end_training(struct mw_cnn_gru *net)
 {
-    mw_scratch_release(&net->training.scratch);
     mw_parameters_end_training(&net->parameters);
 }
 
 void mw_cnn_gru_predict(const struct mw_cnn_gru *net, const float *examples, size_t count, float *probabilities)
 {
-    struct activations a = { 0 };
+    MW_SCOPED(mw_scratch) scratch = { 0 };
+    struct activations a = { &scratch };
     allocate(net, &a, 1);
     for (size_t i = 0; i < count; i++) {
         convolve(net, &a, examples + i * (window_size(net) + net->shape.extras));
@@ -226,13 +226,12 @@ void mw_cnn_gru_predict(const struct mw_cnn_gru *net, const float *examples, siz
         conclude(net, &a);
         memcpy(probabilities + i * net->shape.classes, a.scores, net->shape.classes * sizeof(float));
     }
-    mw_scratch_release(&a.scratch);
 }
 
 #define SIZES_OF(shape)                                                                                        \
     {                                                                                                          \
-        &(shape).steps, &(shape).features, &(shape).filters, &(shape).width, &(shape).hidden, &(shape).extras, &(shape).extra_hidden, \
-            &(shape).classes                                                                                   \
+        &(shape).steps, &(shape).features, &(shape).filters, &(shape).width, &(shape).hidden, &(shape).extras, \
+            &(shape).extra_hidden, &(shape).classes                                                            \
     }
 
 void mw_cnn_gru_encode(const struct mw_cnn_gru *net, struct mw_bytes *out)

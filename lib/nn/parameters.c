@@ -45,6 +45,7 @@ void mw_parameters_clear_gradients(struct mw_parameters *parameters)
 
 void mw_parameters_end_training(struct mw_parameters *parameters)
 {
+    mw_scratch_release(&parameters->activations);
     mw_scratch_release(&parameters->training_block);
     parameters->gradients = parameters->mean = parameters->square = NULL;
     parameters->steps = 0;

@@ -14,6 +14,8 @@ struct mw_parameters {
     /* Held only while training. */
     float *gradients, *mean, *square;
     uint64_t steps;
+    struct mw_scratch activations; /* the network lays this out */
+
     struct mw_scratch value_block, training_block;
 };
 
@@ -23,7 +25,7 @@ void mw_parameters_release(struct mw_parameters *parameters);
 void mw_parameters_clear_gradients(struct mw_parameters *parameters);
 /* One Adam step. A gradient that is not finite is skipped, so that one bad batch cannot ruin a network. */
 void mw_parameters_step(struct mw_parameters *parameters, float learning_rate);
-/* Frees the gradients and forgets the optimiser's state. */
+/* Frees the gradients and activations, and forgets the optimiser's state. */
 void mw_parameters_end_training(struct mw_parameters *parameters);
 
 void mw_parameters_encode(const struct mw_parameters *parameters, struct mw_bytes *out);

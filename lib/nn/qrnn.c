@@ -16,7 +16,7 @@ static_assert((int)MW_QRNN_MAX_TOKENS <= (int)MW_ATTENTION_MAX_TOKENS, "attentio
 static const float levels[MW_QRNN_QUANTILES] = { 0.05F, 0.5F, 0.95F };
 
 struct activations {
-    struct mw_scratch scratch;
+    struct mw_scratch *scratch;
     size_t batch;
     struct mw_attention attention;
     float *inputs, *tokens, *joined, *hidden, *raw, *quantiles;
@@ -48,6 +48,7 @@ static struct mw_qrnn *declare(const struct mw_qrnn_shape *shape)
     struct mw_qrnn *net = MW_NEW(struct mw_qrnn, 1);
     struct mw_parameters *parameters = &net->parameters;
     net->shape = *shape;
+    net->training.scratch = &parameters->activations;
     if (shape->attention) {
         net->first_embedding = mw_dense_declare(parameters, shape->features, WIDTH, true);
         parameters->count *= shape->tokens;
@@ -88,7 +89,6 @@ void mw_qrnn_free(struct mw_qrnn *net)
 {
     if (!net)
         return;
-    mw_qrnn_end_training(net);
     mw_parameters_release(&net->parameters);
     free(net);
 }
@@ -105,7 +105,7 @@ struct mw_parameters *mw_qrnn_parameters(struct mw_qrnn *net)
 
 static void take_arrays(const struct mw_qrnn *net, struct activations *a, size_t batch, bool training)
 {
-    struct mw_scratch *scratch = &a->scratch;
+    struct mw_scratch *scratch = a->scratch;
     size_t tokens = net->shape.attention ? net->hidden.inputs * batch : 0, trained = training ? 1 : 0;
     a->inputs = mw_scratch_take(scratch, net->shape.tokens * net->shape.features * batch);
     a->tokens = mw_scratch_take(scratch, tokens);
@@ -127,7 +127,7 @@ static void take_arrays(const struct mw_qrnn *net, struct activations *a, size_t
 static void allocate(const struct mw_qrnn *net, struct activations *a, size_t batch, bool training)
 {
     take_arrays(net, a, batch, training);
-    mw_scratch_allocate(&a->scratch);
+    mw_scratch_allocate(a->scratch);
     take_arrays(net, a, batch, training);
 }
 
@@ -240,7 +240,7 @@ float mw_qrnn_train(struct mw_qrnn *net, const float *inputs, const float *targe
     size_t known = mw_count_known(targets, channels, (struct mw_selection){ rows, 0, count });
     if (known == 0)
         return 0;
-    if (!a->scratch.block)
+    if (!a->scratch->block)
         allocate(net, a, TILE, true);
     mw_parameters_clear_gradients(&net->parameters);
     float loss = 0;
@@ -257,13 +257,13 @@ float mw_qrnn_train(struct mw_qrnn *net, const float *inputs, const float *targe
 
 void mw_qrnn_end_training(struct mw_qrnn *net)
 {
-    mw_scratch_release(&net->training.scratch);
     mw_parameters_end_training(&net->parameters);
 }
 
 void mw_qrnn_predict(const struct mw_qrnn *net, const float *inputs, size_t count, float *quantiles)
 {
-    struct activations a = { 0 };
+    MW_SCOPED(mw_scratch) scratch = { 0 };
+    struct activations a = { &scratch };
     size_t width = net->output.outputs;
     allocate(net, &a, MW_MIN(TILE, mw_whole_vectors(count)), false);
     for (size_t first = 0; first < count; first += TILE) {
@@ -271,7 +271,6 @@ void mw_qrnn_predict(const struct mw_qrnn *net, const float *inputs, size_t coun
         forward(net, &a, inputs, tile);
         mw_scatter(a.quantiles, width, a.batch, tile.count, quantiles + first * width);
     }
-    mw_scratch_release(&a.scratch);
 }
 
 void mw_qrnn_encode(const struct mw_qrnn *net, struct mw_bytes *out)

@@ -13,7 +13,7 @@ enum {
 };
 
 struct activations {
-    struct mw_scratch scratch;
+    struct mw_scratch *scratch;
     size_t batch;
     float *series[STAGES], *d_series[STAGES]; /* the window, then what each convolution makes of it */
     struct mw_recurrent_activations lstm;
@@ -48,6 +48,7 @@ static struct mw_regressor *declare(const struct mw_regressor_shape *shape)
     struct mw_regressor *net = MW_NEW(struct mw_regressor, 1);
     struct mw_parameters *parameters = &net->parameters;
     net->shape = *shape;
+    net->training.scratch = &parameters->activations;
     net->steps[0] = shape->steps;
     net->features[0] = shape->features;
     size_t i = 0;
@@ -83,7 +84,6 @@ void mw_regressor_free(struct mw_regressor *net)
 {
     if (!net)
         return;
-    mw_regressor_end_training(net);
     mw_parameters_release(&net->parameters);
     free(net);
 }
@@ -110,7 +110,7 @@ static struct mw_span sliding(const struct mw_regressor *net, size_t convolution
 
 static void take_arrays(const struct mw_regressor *net, struct activations *a, size_t batch, bool training)
 {
-    struct mw_scratch *scratch = &a->scratch;
+    struct mw_scratch *scratch = a->scratch;
     for (size_t i = 0; i <= net->convolution_count; i++) {
         a->series[i] = mw_scratch_take(scratch, series_size(net, i, batch));
         a->d_series[i] = training && i > 0 ? mw_scratch_take(scratch, series_size(net, i, batch)) : NULL;
@@ -127,7 +127,7 @@ static void take_arrays(const struct mw_regressor *net, struct activations *a, s
 static void allocate(const struct mw_regressor *net, struct activations *a, size_t batch, bool training)
 {
     take_arrays(net, a, batch, training);
-    mw_scratch_allocate(&a->scratch);
+    mw_scratch_allocate(a->scratch);
     take_arrays(net, a, batch, training);
 }
 
@@ -203,7 +203,7 @@ float mw_regressor_train(struct mw_regressor *net, const float *windows, const f
     size_t known = mw_count_known(targets, shape->outputs, (struct mw_selection){ rows, 0, count });
     if (known == 0)
         return 0;
-    if (!a->scratch.block)
+    if (!a->scratch->block)
         allocate(net, a, TILE, true);
     mw_parameters_clear_gradients(&net->parameters);
     float loss = 0;
@@ -226,7 +226,6 @@ float mw_regressor_train(struct mw_regressor *net, const float *windows, const f
 
 void mw_regressor_end_training(struct mw_regressor *net)
 {
-    mw_scratch_release(&net->training.scratch);
     mw_parameters_end_training(&net->parameters);
 }
 
@@ -237,7 +236,8 @@ static size_t prediction_batch(size_t count)
 
 void mw_regressor_predict(const struct mw_regressor *net, const float *windows, size_t count, float *outputs)
 {
-    struct activations a = { 0 };
+    MW_SCOPED(mw_scratch) scratch = { 0 };
+    struct activations a = { &scratch };
     size_t width = net->shape.outputs;
     allocate(net, &a, prediction_batch(count), false);
     for (size_t first = 0; first < count; first += TILE) {
@@ -247,7 +247,6 @@ void mw_regressor_predict(const struct mw_regressor *net, const float *windows, 
         conclude(net, &a);
         mw_scatter(a.outputs, width, a.batch, tile.count, outputs + first * width);
     }
-    mw_scratch_release(&a.scratch);
 }
 
 #define SIZES_OF(shape)                                                                                        \

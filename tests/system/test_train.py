@@ -1,4 +1,4 @@
-"""`millwatch train`, and its models in `analyze`. Training is cut short here; tools/studies/classifier.py does it all."""
+"""`millwatch train`, and its models in `analyze`. Training is cut short here; the study trains in full."""
 import csv
 import json
 import zlib
@@ -64,7 +64,8 @@ def test_a_model_of_many_speeds_needs_no_speed(tmp_path):
 
 
 def test_synthesize(tmp_path):
-    healthy = write_index(tmp_path / "healthy.csv", Rig(seconds=1).write(tmp_path, ["healthy"], 12, 1), ("file", "label"))
+    rows = Rig(seconds=1).write(tmp_path, ["healthy"], 12, 1)
+    healthy = write_index(tmp_path / "healthy.csv", rows, ("file", "label"))
     done = run(MILLWATCH, "train", healthy, "--out", tmp_path / "m", "--synthesize", "--rpm", 1000, "--blades", 15,
                "--pads", 4, "--json", *BRIEF)
     classes = {entry["label"]: entry for entry in json.loads(done.stdout)["classes"]}
@@ -81,7 +82,8 @@ def test_the_same_files_give_the_same_model(tmp_path, few):
 def test_an_index_as_a_spreadsheet_saves_it(tmp_path, few):
     np.savetxt(tmp_path / "a b.csv", TINY.samples("unbalance", 1000, 1000, np.random.default_rng(1)))
     wavfile.write(tmp_path / "short.wav", 5000, np.sin(np.arange(70, dtype=np.float32)))
-    lines = [f"{'Fehlerfrei' if row['label'] == 'healthy' else 'Lagerschäden'};{row['file'].name};1000,5;" for row in few]
+    names = {"healthy": "Fehlerfrei", "unbalance": "Lagerschäden"}
+    lines = [f"{names[row['label']]};{row['file'].name};1000,5;" for row in few]
     lines += [lines[0], "LAGERSCHäDEN;a b.csv;;1000", ";later.wav;;", "Fehlerfrei;short.wav;;"]
     (tmp_path / "one.csv").write_text("\r\n".join(["Label;File;RPM;Rate", *lines[:3]]), encoding="utf-8-sig")
     (tmp_path / "two.csv").write_text("\r\n".join(["Label;File;RPM;Rate", *lines[3:]]), encoding="utf-16")

@@ -120,9 +120,9 @@ static bool teach_file(struct training *training, size_t index, struct mw_error 
 
 static bool has_class(const struct mw_trainer *trainer, const char *label)
 {
-    struct mw_class_summary class;
-    for (size_t i = 0; (class = mw_trainer_class(trainer, i)).label; i++)
-        if (strcmp(class.label, label) == 0)
+    struct mw_class_summary category;
+    for (size_t i = 0; (category = mw_trainer_class(trainer, i)).label; i++)
+        if (strcmp(category.label, label) == 0)
             return true;
     return false;
 }
@@ -171,13 +171,13 @@ static void print_summary(const struct training *training, bool as_json)
     if (!as_json)
         printf("Wrote %s, for waveforms of %.3g s or more at %.5g Hz or more.\n\n%8s %8s  label\n", training->out,
                segment_s, sampling->rate_hz, "files", "made");
-    struct mw_class_summary class;
-    for (size_t i = 0; (class = mw_trainer_class(training->trainer, i)).label; i++)
+    struct mw_class_summary category;
+    for (size_t i = 0; (category = mw_trainer_class(training->trainer, i)).label; i++)
         if (as_json)
-            json_array_append_new(classes, json_pack("{s:o, s:I, s:I}", "label", mw_json_text(class.label), "files",
-                                                     (json_int_t) class.measured, "made", (json_int_t) class.made));
+            json_array_append_new(classes, json_pack("{s:o, s:I, s:I}", "label", mw_json_text(category.label), "files",
+                                                     (json_int_t)category.measured, "made", (json_int_t)category.made));
         else
-            printf("%8zu %8zu  %s\n", class.measured, class.made, class.label);
+            printf("%8zu %8zu  %s\n", category.measured, category.made, category.label);
     if (as_json)
         cli_print_json(json_pack("{s:o, s:f, s:f, s:o}", "model", mw_json_text(training->out), "rate",
                                  sampling->rate_hz, "seconds", segment_s, "classes", classes));
@@ -207,7 +207,7 @@ static const struct mw_option options[] = {
     { "out", "MODEL", "the model file to write", 'o' },
     { "synthesize", NULL, "also learn faults made from the healthy waveforms" },
     { "faults", "NAME,...", "which to make; default: all that the machine's description allows" },
-    { "steps", "N", "training steps; default 600" },
+    { "steps", "N", "training steps; default 300" },
     { "seed", "N", "of the random numbers; default 1" },
     { 0 },
 };

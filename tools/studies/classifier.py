@@ -1,4 +1,4 @@
-"""How well `train` and `analyze --model` name faults in files that training never saw (about seven minutes).
+"""How well `train` and `analyze --model` name faults in files that training never saw (about four minutes).
 
 With arguments, only the parts named: simulated, synthesized, rotor, cwru.
 """
