@@ -66,6 +66,7 @@ static void launch(struct mw_sender *sender, struct mw_flight *flight, char *top
 
 void mw_sender_announce(struct mw_sender *sender, const char *status)
 {
+    sender->must_announce = false;
     launch(sender, &sender->status, mw_format("%s/status", sender->root), status, 0);
 }
 
@@ -103,6 +104,8 @@ static void send_state(struct mw_sender *sender, struct mw_flight *flight)
 
 bool mw_sender_pump(struct mw_sender *sender)
 {
+    if (sender->must_announce)
+        mw_sender_announce(sender, "online");
     if (sender->careful && (!sender->online || states_in_flight(sender) > 0))
         return false;
     send_event(sender);
@@ -152,7 +155,7 @@ void mw_sender_acknowledged(struct mw_sender *sender, int id, int reason)
         if (sender->resume_at != 0) {
             mw_log(MW_LOG_INFO, "MQTT: the broker takes events again");
             mw_retained_resend_all(sender->retained);
-            mw_sender_announce(sender, "online");
+            sender->must_announce = true;
             sender->said_refused = false;
             sender->resume_at = 0;
         }

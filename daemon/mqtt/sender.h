@@ -30,7 +30,7 @@ struct mw_sender {
     struct mw_flight event, states[MW_SENDER_WINDOW], status;
     bool online;       /* the broker has answered this connection's `status` */
     int64_t resume_at; /* after a refused event */
-    bool said_refused;
+    bool said_refused, must_announce;
     uint64_t set_aside;
 
     /* An MQTT 3.1.1 broker just hangs up on a message that is too large. After a cut, messages go one at a time

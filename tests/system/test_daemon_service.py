@@ -99,7 +99,7 @@ def test_a_reload_keeps_alarms_and_a_bad_file_changes_nothing(tmp_path):
             assert daemon.reload()
             subscriber.wait_for_event(event="cleared")
             assert "offline" not in subscriber.payloads("status")
-            wait_for(lambda: len(os.listdir(f"/proc/{daemon.process.pid}/fd")) <= descriptors + 3)  # SQLite keeps spares
+            wait_for(lambda: len(os.listdir(f"/proc/{daemon.process.pid}/fd")) <= descriptors + 3)  # SQLite's spares
             systemd.wait_for("RELOADING=1", 10)
             systemd.wait_for("READY=1", 11)
 

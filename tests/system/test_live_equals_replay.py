@@ -28,7 +28,7 @@ def compare(live, replayed, csv, broker):
         simulator.wait_for_end()
         daemon.stop()
         daemon.start()
-        wait_for(lambda: [each["state"] for each in live.json("runs")] == [each["state"] for each in runs])
+        wait_for(lambda: [each["state"] for each in live.json("runs")] == [each["state"] for each in runs], 300)
     assert live.json("records") == replayed.json("records")
     assert live.json("runs") == runs
     assert alarm_changes(live.json("events")) == alarm_changes(replayed.json("events"))

@@ -50,7 +50,8 @@ def test_the_hydro_unit_has_modes_seasons_lag_and_a_rough_zone():
 
 @pytest.mark.parametrize("arguments, said", [
     (["csv", "windmill"], "wind-turbine"), (["csv"], "PLANT"), (["csv", "wind-turbine", "--step", "0s"], "--step"),
-    (["csv", "wind-turbine", "--wear-from", "3d"], "--wear-rate"), (["serve", "wind-turbine", "--speed", "0"], "--speed"),
+    (["csv", "wind-turbine", "--wear-from", "3d"], "--wear-rate"),
+    (["serve", "wind-turbine", "--speed", "0"], "--speed"),
     (["csv", "wind-turbine", "--wear-rate", "1", "--wear-tag", "pitch"], "stator"), (["fly"], "Usage")])
 def test_wrong_usage_is_explained(arguments, said):
     assert said in run(SIMULATOR, *arguments, status=2).stderr
@@ -63,7 +64,8 @@ def table(tmp_path):
     station = Station(tmp_path, f"""
 station: s
 sources: {{rack: {{type: modbus, host: 127.0.0.1, port: {port}, clock: {{address: 0, type: uint32}}}}}}
-units: {{u: {{source: rack, tags: {{a: {{address: 500, type: float32}}, b: {{address: 502, type: int16, scale: 0.1}}}}}}}}
+units:
+  u: {{source: rack, tags: {{a: {{address: 500, type: float32}}, b: {{address: 502, type: int16, scale: 0.1}}}}}}
 """)
     (tmp_path / "rows.csv").write_text("time,a,b\n" + "".join(
         f"2024-01-01T00:0{i}:00Z,{'' if i == 2 else i},{-i}\n" for i in range(6)))
