@@ -133,6 +133,8 @@ static void learn_day(struct mw_drift *drift, int64_t time, const double *day, d
         double shortness = channel->short_day_hours / day[drift->condition_count + drift->channel_count + c];
         double surprise = mw_track_learn(&channel->track, features, day[drift->condition_count + c],
                                          noise * noise * (1 + shortness), LARGEST_SURPRISE * scale);
+        if (isnan(surprise))
+            continue;
         surprises[c] = surprise / scale;
         channel->scale_days = fmin(channel->scale_days + 1, SCALE_MEMORY_DAYS);
         channel->scale = fmax(sqrt(scale * scale + (surprise * surprise - scale * scale) / channel->scale_days),

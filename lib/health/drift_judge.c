@@ -7,13 +7,13 @@
 
 /* There are four ways to establish drift. Evidence is a ramp's z-score; a level is in daily deviations. */
 static const double CLEAR_EVIDENCE = 5, LEAST_LEVEL = 1.5; /* a clear ramp that has come to matter */
-static const double OWN_EVIDENCE = 6, OWN_SUPPORT = 2.5;   /* the same, clear only once its sibling is allowed for */
-static const double HIGH_LEVEL = 3.4, HIGH_SUPPORT = 3.75; /* a high level with a fair ramp */
-static const double LONG_LEVEL = 1.9;                      /* three weeks above the first year */
+static const double OWN_EVIDENCE = 5, OWN_SUPPORT = 2;     /* the same, clear only once its sibling is allowed for */
+static const double HIGH_LEVEL = 4.2, HIGH_SUPPORT = 4.2;  /* a high level with a fair ramp */
+static const double LONG_LEVEL = 2.1;                      /* three weeks above the first year */
 /* However clear, an excess must be this share of the channel's healthy range, and of the correction for the season. */
-static const double RISE_OF_RANGE = 0.04, LONG_OF_RANGE = 0.1, RISE_OF_CORRECTION = 0.3;
+static const double RISE_OF_RANGE = 0.04, LONG_OF_RANGE = 0.1, RISE_OF_CORRECTION = 0.2;
 /* A ramp younger than this, in days, is weather or a glitch as often as wear. */
-static const double LEAST_AGE = 7;
+static const double LEAST_AGE = 9;
 /* Days under MW_DRIFT_GONE that end a drift; those with next to no excess count twice. */
 static const double CALM_DAYS = 12;
 /* A day beyond the first year's conditions by one deviation has this much more doubt, in quadrature. */
@@ -145,7 +145,7 @@ static void look_for_rise(struct mw_drift_channel *channel, const struct mw_drif
     establish(channel);
 }
 
-/* Three days at a fifth of a large excess are a repair, whether or not anyone has marked it; one day if someone has.
+/* Three days at a quarter of a large excess are a repair; so is one day at half, if someone has marked it.
  * What is left may be a season that came while nothing was learnt. */
 static bool has_dropped(const struct mw_drift_channel *channel, const struct mw_drift_day *day, const double *excesses,
                         size_t days)
@@ -154,7 +154,7 @@ static bool has_dropped(const struct mw_drift_channel *channel, const struct mw_
         return false;
     double season = 4 * channel->scale * mw_track_deviation(&channel->track, day->features);
     return mw_quantile(excesses + channel->week_count - days, days, 1) <
-           fmin(fmax(channel->verdict.threshold, season), channel->peak / 5);
+           fmin(fmax(channel->verdict.threshold, season), channel->peak / (channel->was_repaired ? 2 : 4));
 }
 
 /* Nothing is learnt meanwhile, and doubt alone clears nothing: a new season must not end an alarm. */

@@ -61,6 +61,8 @@ double mw_track_learn(struct mw_track *track, const double *features, double res
         surprise -= track->state[k] * features[k];
     }
     double deviation = sqrt(variance), inverse = 1 / variance;
+    if (surprise < -3 * largest * deviation)
+        return NAN;
     surprise = MW_CLAMP(surprise, -largest * deviation, largest * deviation);
     for (size_t k = 0; k < size; k++)
         for (size_t l = 0; l < size; l++)

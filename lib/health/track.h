@@ -41,7 +41,9 @@ void mw_track_set_priors(struct mw_track *track, const double *deviations);
 void mw_track_release(struct mw_track *track);
 /* Lets the wander fade to that share of itself. */
 void mw_track_wait(struct mw_track *track, double kept, double wander_deviation);
-/* Learns from a day. Returns its surprise in deviations (times the scale), cut off at ±`largest`. */
+/* Learns from a day. Returns its surprise in deviations (times the scale), cut off at ±`largest`. A day more than three
+ * times that below what was expected is not learnt from, and gives NAN: the return from such a fall would look like
+ * wear. */
 double mw_track_learn(struct mw_track *track, const double *features, double residual, double noise_variance,
                       double largest);
 /* After mw_track_learn(): tests the same day for wear. `own_surprise` is in the unit of that function's result. */

@@ -114,7 +114,8 @@ static void find_distrusted(const struct mw_scorer *scorer, const struct mw_runs
         if (!score)
             continue;
         is_drifting = score->drift > (is_drifting ? MW_DRIFT_GONE : MW_DRIFT_ESTABLISHED);
-        distrusted[i * channels + channel] = is_drifting || !(score->pdi < MW_PDI_ATTENTION);
+        bool is_far_below = score->measured < score->lower - (score->upper - score->lower);
+        distrusted[i * channels + channel] = is_drifting || is_far_below || !(score->pdi < MW_PDI_ATTENTION);
         for (size_t k = i; is_drifting && k-- > 0 && runs->items[k].end > runs->items[i].end - QUARANTINE;)
             distrusted[k * channels + channel] = true;
     }
