@@ -8,6 +8,7 @@
 #define FULL_BASELINE (90 * MW_DAY)
 #define BASELINE_SHARE 0.45 /* of a shorter file */
 #define PARTS_WANTED 20     /* of a unit that never stops */
+#define LONGEST_BASELINE_DAYS 36500
 #define RECORDS_PER_PART 8
 
 static const int64_t round_lengths[] = {
@@ -90,7 +91,7 @@ static int64_t baseline_length(const struct mw_draft_unit *unit, const struct mw
 
 struct mw_draft_schedule mw_draft_schedule_of(const struct mw_draft_unit *unit, const struct mw_digest *digest)
 {
-    int64_t record = mw_draft_record_interval(digest), step = MW_MAX(record, digest->usual_step);
+    int64_t record = mw_draft_record_interval(digest), step = MW_CLAMP(digest->usual_step, record, FULL_BASELINE);
     struct mw_draft_schedule schedule = { .max_gap = MW_MAX(30 * MW_MINUTE, 3 * step) };
     if (digest->long_step > schedule.max_gap)
         schedule.max_gap = round_up(MW_MIN(digest->long_step, 4 * schedule.max_gap));
@@ -101,7 +102,8 @@ struct mw_draft_schedule mw_draft_schedule_of(const struct mw_draft_unit *unit, 
     schedule.after_start = round_down(MW_MIN(record >= MW_HOUR ? 2 * MW_HOUR : MW_HOUR, room));
     schedule.before_stop = round_down(MW_MIN(10 * MW_MINUTE, schedule.after_start / 4));
 
-    double days = fmax((double)baseline_length(unit, digest) / MW_DAY, 0.001);
+    double length = (double)baseline_length(unit, digest);
+    double days = MW_CLAMP(length / MW_DAY, 0.001, LONGEST_BASELINE_DAYS);
     double digit = days >= 3 ? 1 : pow(10, floor(log10(days)) - 1);
     schedule.baseline_days = round(days / digit) * digit;
     return schedule;

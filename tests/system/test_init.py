@@ -50,6 +50,12 @@ def test_any_name_gives_a_file_that_works(tmp_path):
     assert None not in station.json("records")[0]["values"].values()
 
 
+@pytest.mark.parametrize("minutes", [0, 0.001, 1440 * 45, 1440 * 365 * 80])
+def test_any_step_gives_a_file_that_works(tmp_path, minutes):
+    rows = [(1705104000 + 60 * minutes * i, value) for i, value in enumerate((5, 9, 7))]
+    assert draft(tmp_path, csv_text(("time", "power"), rows)).json("replay", "export.csv")[0]["records"] >= 1
+
+
 def test_units_by_rows(tmp_path):
     rows = sorted((*row, f"WTG {unit}") for unit in (1, 2) for row in zip(*machine(6, unit).values()))
     station = draft(tmp_path, csv_text([*ENGLISH.values(), "Turbine"], rows), "--unit-column", "turbine")
