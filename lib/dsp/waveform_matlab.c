@@ -209,7 +209,7 @@ static double find_rate(const struct contents *contents, size_t count, double gi
         return contents->rate_hz;
     if (given_hz > 0)
         return given_hz;
-    if (times->count == count)
+    if (times->variable && times->count == count)
         return (double)(count - 1) / (value_at(times, count - 1) - value_at(times, 0));
     return contents->bare_rate_hz;
 }
