@@ -1,7 +1,7 @@
 // The open alarms, and the journal.
 
 import { alarmButtons } from "./actions.js";
-import { latestOnly, load } from "./backend.js";
+import { isReport, latestOnly, load } from "./backend.js";
 import { address, badge, button, el, fill, panel, renew, table } from "./dom.js";
 import { counted, timeText } from "./format.js";
 import { alarmBadge, alarmState, allAlarms } from "./verdict.js";
@@ -10,7 +10,7 @@ const JOURNAL_PAGE = 50;
 
 /** @param {AlarmEvent} event @param {Station} station */
 function alarmLink(event, station) {
-    const hasPage = station.units.some(unit => unit.unit === event.unit);
+    const hasPage = !isReport && station.units.some(unit => unit.unit === event.unit);
     return el(hasPage ? "a" : "span", { class: "id", href: hasPage && address("unit", event.unit) }, event.id);
 }
 

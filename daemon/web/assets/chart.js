@@ -73,28 +73,31 @@ function drawLevel(pen, graph, area, level) {
 
 /** @param {CanvasRenderingContext2D} pen @param {Dygraph} graph @param {Area} area @param {Mark[]} marks */
 function drawMarks(pen, graph, area, marks) {
-    /**
-     * Where the last label of each line of labels ends.
-     * @type {number[]}
-     */
-    const ends = [-Infinity, -Infinity, -Infinity];
-    for (const mark of [...marks].sort((a, b) => a.at - b.at)) {
-        const x = Math.round(graph.toDomXCoord(mark.at)) + 0.5;
-        if (x < area.x || x > area.x + area.w) continue;
-        pen.strokeStyle = colour(mark.tone || "soft");
-        pen.fillStyle = colour(mark.tone || "muted");
-        pen.setLineDash(mark.label ? [4, 3] : []);
+    const placed = marks
+        .map(mark => ({ ...mark, x: Math.round(graph.toDomXCoord(mark.at)) + 0.5 }))
+        .filter(({ x }) => x >= area.x && x <= area.x + area.w)
+        .sort((a, b) => a.x - b.x);
+    for (const { x, label, tone } of placed) {
+        pen.strokeStyle = colour(tone || "soft");
+        pen.setLineDash(label ? [4, 3] : []);
         trace(pen, [
             [x, area.y],
             [x, area.y + area.h],
         ]);
         pen.stroke();
-        const width = pen.measureText(mark.label).width;
+    }
+    // Where the last label ends, in each line of labels.
+    const ends = [-Infinity, -Infinity, -Infinity];
+    for (const { x, label, tone } of placed.filter(mark => mark.label)) {
+        const width = pen.measureText(label).width;
         const left = x + 4 + width > area.x + area.w ? x - 4 - width : x + 4;
         const line = ends.findIndex(end => end < left);
-        if (line < 0 || !mark.label) continue;
+        if (line < 0) continue;
         ends[line] = left + width + 4;
-        pen.fillText(mark.label, left, area.y + 11 + 13 * line);
+        pen.fillStyle = colour("surface");
+        pen.fillRect(left - 1, area.y + 1 + 13 * line, width + 2, 12);
+        pen.fillStyle = colour(tone || "muted");
+        pen.fillText(label, left, area.y + 11 + 13 * line);
     }
 }
 

@@ -8,10 +8,9 @@ function lifeFact(life) {
     const label = life.series === "level" ? "Remaining life" : "Time to limit";
     const goal = `${life.tag} to ${quantity(life.threshold, life.measure)}`;
     if (life.state === "reached") return { label, figure: "Reached", detail: goal };
-    const dates = `${dateText(life.earliest)} to ${life.latest ? dateText(life.latest) : "later"}`.replace(
-        / /g,
-        "\u00a0",
-    );
+    const dates = [life.earliest, life.latest]
+        .map(time => (time ? dateText(time).replace(/ /g, "\u00a0") : "later"))
+        .join(" to ");
     return { label, figure: durationText(life.days * DAY), detail: `${goal}: ${dates}` };
 }
 

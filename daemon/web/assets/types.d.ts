@@ -67,7 +67,7 @@ interface Card {
     alarms: AlarmEvent[];
     shelved_until: string | null;
     outlook: { lives: Life[] };
-    watch?: { degree: number | null };
+    watch?: { time: string | null; degree: number | null };
     worst: { tag: string; pdi: number } | null;
     point_names: string[];
     leading_mode: string;

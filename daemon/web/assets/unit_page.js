@@ -99,7 +99,11 @@ function remarks(unit) {
 function chartedTags(unit) {
     const inAlarm = worstFirst(unit.alarms).flatMap(alarm => unit.tags.filter(tag => tag.name === alarm.subject));
     const featured = unit.tags.filter(tag => tag.featured);
-    return [...inAlarm, ...(featured.length ? featured : unit.tags.slice(0, 6)), ...(unit.watch ? [WATCH_DEGREE] : [])];
+    return [
+        ...inAlarm,
+        ...(featured.length ? featured : unit.tags.slice(0, 6)),
+        ...(unit.watch && unit.watch.time ? [WATCH_DEGREE] : []),
+    ];
 }
 
 /** @param {string} name @returns {Page} */
