@@ -185,9 +185,10 @@ static struct mw_band band_of(const struct mw_benchmark *benchmark, const struct
     double median = mw_ridge_predict(work->lines + channel * (benchmark->width + 1),
                                      work->standard + row * benchmark->width, benchmark->width) +
                     model->calibration.trust * unit * middle;
-    return (struct mw_band){ (float)(median - widening * model->calibration.lower_gain * unit * (middle - low)),
-                             (float)median,
-                             (float)(median + widening * model->calibration.upper_gain * unit * (high - middle)) };
+    return (struct mw_band){
+        (float)(median - widening * mw_bound_distance(&model->calibration.lower, unit * (middle - low))), (float)median,
+        (float)(median + widening * mw_bound_distance(&model->calibration.upper, unit * (high - middle)))
+    };
 }
 
 static void predict_batch(const struct mw_benchmark *benchmark, const struct work *work, const float *inputs,

@@ -13,8 +13,7 @@
 
 enum {
     MW_BENCHMARK_LEAST_SAMPLES = 12, /* a channel with fewer is not learnt */
-    MW_BENCHMARK_MAX_CONDITIONS = 128,
-    MW_BENCHMARK_MAX_CHANNELS = 4096,
+    MW_BENCHMARK_MAX_CONDITIONS = 64, /* the station file refuses more */
     MW_BENCHMARK_MAX_ROUNDS = 8,
 };
 

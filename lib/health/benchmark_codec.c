@@ -11,8 +11,9 @@ static void code_channel(const struct mw_codec *codec, struct mw_channel_model *
                      &model->facts.noise, &model->facts.wander);
     MW_CODEC_NUMBERS(codec, &accuracy->picp, &accuracy->pinaw, &accuracy->mae, &accuracy->rmse, &accuracy->mape,
                      &accuracy->r);
-    MW_CODEC_NUMBERS(codec, &model->unit, &model->calibration.trust, &model->calibration.lower_gain,
-                     &model->calibration.upper_gain);
+    MW_CODEC_NUMBERS(codec, &model->unit, &model->calibration.trust, &model->calibration.lower.gain,
+                     &model->calibration.lower.offset, &model->calibration.upper.gain,
+                     &model->calibration.upper.offset);
 }
 
 static void code_ranges(const struct mw_codec *codec, struct mw_feature_range *ranges, size_t count)

@@ -11,9 +11,19 @@ struct mw_blind_record {
     double below, above;   /* the learner's distances from median to bound; above 0 */
 };
 
+/* From a learner's distance between median and bound to the calibrated one. */
+struct mw_bound {
+    double gain, offset;
+};
+
+static inline double mw_bound_distance(const struct mw_bound *bound, double learnt)
+{
+    return bound->gain * learnt + bound->offset;
+}
+
 struct mw_calibration {
-    double trust;                  /* from 0 to 1: the share of `learnt` to use */
-    double lower_gain, upper_gain; /* for `below` and `above` */
+    double trust; /* from 0 to 1: the share of `learnt` to use */
+    struct mw_bound lower, upper;
 };
 
 /* Takes MW_BENCHMARK_LEAST_SAMPLES records or more, in order of time, and fills the facts' noise, wander and accuracy.
