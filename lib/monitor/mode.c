@@ -1,7 +1,5 @@
 #include "monitor/mode.h"
 
-#include "base/value.h"
-
 size_t mw_mode_of(const struct mw_unit *unit, const double *values)
 {
     for (size_t mode = 0; mode < unit->mode_count; mode++) {
@@ -18,13 +16,6 @@ size_t mw_mode_of(const struct mw_unit *unit, const double *values)
 const char *mw_mode_name(const struct mw_unit *unit, size_t mode)
 {
     return mode < unit->mode_count ? unit->modes[mode].name : mode == MW_MODE_STOPPED ? "stopped" : NULL;
-}
-
-bool mw_tag_accepts(const struct mw_tag *tag, double value)
-{
-    if (value >= tag->valid_min && value <= tag->valid_max)
-        return true;
-    return value == mw_value_round(tag->valid_min) || value == mw_value_round(tag->valid_max);
 }
 
 void mw_derive_tags(const struct mw_unit *unit, double *values)

@@ -100,7 +100,7 @@ void mw_recorder_close_late(struct mw_recorder *recorder)
 
 /* Moves the unit's time, and returns the start of the oldest interval that is still open. A replay is sorted, so it
  * need not wait for stragglers. */
-static int64_t advance(struct mw_recorder *recorder, int64_t time)
+static int64_t advance(struct mw_recorder *recorder, int64_t time, int64_t interval)
 {
     const struct mw_recording *shared = recorder->shared;
     if (time > recorder->time) {
@@ -108,7 +108,8 @@ static int64_t advance(struct mw_recorder *recorder, int64_t time)
         recorder->has_advanced = true;
     }
     int64_t lateness = shared->feed == MW_FEED_LIVE ? shared->station->lateness_ms : 0;
-    int64_t open_from = mw_time_floor(recorder->time - lateness, shared->station->record_every_ms);
+    int64_t due = recorder->time - lateness;
+    int64_t open_from = due == time ? interval : mw_time_floor(due, shared->station->record_every_ms);
     mw_recorder_close_before(recorder, open_from);
     return open_from;
 }
@@ -188,46 +189,50 @@ static void check_rules_across_tags(struct mw_recorder *recorder, int64_t time)
     }
 }
 
-static void check_limits(struct mw_recorder *recorder, int64_t time, const struct mw_sample *samples, size_t count)
+/* True if the sample is news to the fold. */
+static bool fold_sample(struct mw_recorder *recorder, struct mw_fold *fold, int64_t time, size_t tag, double value,
+                        bool is_good)
 {
-    bool any_current = false;
+    const struct mw_tag_track *track = &recorder->tracks[tag];
+    struct mw_fold_cell *cell = &fold->cells[tag];
+    if (time <= track->resumed_at && fold != &recorder->late)
+        return false;
+    if (is_good) {
+        mw_fold_add(cell, track->tag->is_bit, value);
+    } else {
+        cell->implausible = value;
+        cell->has_implausible = true;
+        recorder->counts.values_implausible++;
+    }
+    return true;
+}
+
+/* `fold` is NULL for samples that are not recorded. */
+static void take_samples(struct mw_recorder *recorder, struct mw_fold *fold, int64_t time,
+                         const struct mw_sample *samples, size_t count)
+{
+    bool has_news = false, any_current = false;
     for (size_t i = 0; i < count; i++) {
         struct mw_tag_track *track = &recorder->tracks[samples[i].tag];
+        double value = mw_value_round(samples[i].value);
+        bool is_number = isfinite(value), is_good = is_number && mw_tag_accepts(track->tag, value);
+        if (fold && is_number)
+            has_news |= fold_sample(recorder, fold, time, samples[i].tag, value, is_good);
         if (!is_current(recorder, track, time))
             continue;
-        double value = mw_value_round(samples[i].value);
         any_current = true;
         track->time = time;
-        track->value = isfinite(value) && mw_tag_accepts(track->tag, value) ? value : NAN;
-        if (track->limit && !track->tag->limits.steady_only && !isnan(track->value))
-            mw_limit_check(track->limit, time, track->value, &recorder->shared->reports);
+        track->value = is_good ? value : NAN;
+        if (track->limit && is_good && !track->tag->limits.steady_only)
+            mw_limit_check(track->limit, time, value, &recorder->shared->reports);
+    }
+    if (fold) {
+        fold->has_news |= has_news;
+        fold->rows += has_news;
+        recorder->counts.rows_already_stored += !has_news;
     }
     if (any_current && recorder->has_rules_across_tags)
         check_rules_across_tags(recorder, time);
-}
-
-static void fold_samples(struct mw_recorder *recorder, struct mw_fold *fold, int64_t time,
-                         const struct mw_sample *samples, size_t count)
-{
-    bool has_news = false, is_late = fold == &recorder->late;
-    for (size_t i = 0; i < count; i++) {
-        const struct mw_tag_track *track = &recorder->tracks[samples[i].tag];
-        struct mw_fold_cell *cell = &fold->cells[samples[i].tag];
-        double value = mw_value_round(samples[i].value);
-        if (!isfinite(value) || (time <= track->resumed_at && !is_late))
-            continue;
-        has_news = true;
-        if (mw_tag_accepts(track->tag, value)) {
-            mw_fold_add(cell, track->tag->is_bit, value);
-        } else {
-            cell->implausible = value;
-            cell->has_implausible = true;
-            recorder->counts.values_implausible++;
-        }
-    }
-    fold->has_news |= has_news;
-    fold->rows += has_news;
-    recorder->counts.rows_already_stored += !has_news;
 }
 
 static bool has_number(const struct mw_sample *samples, size_t count)
@@ -243,14 +248,15 @@ void mw_recorder_feed(struct mw_recorder *recorder, int64_t time, const struct m
     recorder->counts.rows++;
     recorder->was_fed = true;
     recorder->is_before_1980 = recorder->shared->feed == MW_FEED_LIVE && time < YEAR_1980;
-    if (!recorder->is_before_1980) {
-        int64_t interval = mw_time_floor(time, recorder->shared->station->record_every_ms);
-        int64_t open_from = advance(recorder, time);
-        if (has_number(samples, count))
-            fold_samples(recorder, fold_for(recorder, interval, open_from), time, samples, count);
-        /* Once every tag has moved on, there is nothing to wait for. */
-        if (count >= recorder->whole_poll && recorder->open[0].time < interval)
-            mw_recorder_put_out(recorder, &recorder->open[0], true);
+    if (recorder->is_before_1980) {
+        take_samples(recorder, NULL, time, samples, count);
+        return;
     }
-    check_limits(recorder, time, samples, count);
+    int64_t interval = mw_time_floor(time, recorder->shared->station->record_every_ms);
+    int64_t open_from = advance(recorder, time, interval);
+    struct mw_fold *fold = has_number(samples, count) ? fold_for(recorder, interval, open_from) : NULL;
+    /* Once every tag has moved on, there is nothing to wait for. */
+    if (count >= recorder->whole_poll && recorder->open[0].time < interval)
+        mw_recorder_put_out(recorder, &recorder->open[0], true);
+    take_samples(recorder, fold, time, samples, count);
 }

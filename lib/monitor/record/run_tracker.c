@@ -9,6 +9,7 @@ struct part {
     int64_t first, last; /* `first` is MW_NO_TIME while it has none */
     int64_t steady_first, steady_last;
     size_t steady_records;
+    int64_t cut; /* where the next part begins */
 };
 
 struct mw_run_tracker {
@@ -23,7 +24,7 @@ struct mw_run_tracker {
     struct mw_runs finished;
 };
 
-static const struct part no_part = { MW_NO_TIME, MW_NO_TIME, MW_NO_TIME, MW_NO_TIME, 0 };
+static const struct part no_part = { MW_NO_TIME, MW_NO_TIME, MW_NO_TIME, MW_NO_TIME, 0, MW_END_OF_TIME };
 
 struct mw_run_tracker *mw_run_tracker_new(const struct mw_unit *unit)
 {
@@ -74,10 +75,11 @@ static void finish_part(struct mw_run_tracker *tracker, int64_t due)
     tracker->part = no_part;
 }
 
-static bool is_beyond_part(const struct mw_run_tracker *tracker, int64_t time)
+static void open_part(struct mw_run_tracker *tracker, int64_t first)
 {
     int64_t length = tracker->unit->steady.max_run_ms, start = tracker->stretch.start;
-    return tracker->part.first != MW_NO_TIME && (time - start) / length > (tracker->part.first - start) / length;
+    tracker->part.first = first;
+    tracker->part.cut = start + mw_time_floor(first - start, length) + length;
 }
 
 /* Moves the recent records up to `until` into parts. */
@@ -86,11 +88,12 @@ static void settle(struct mw_run_tracker *tracker, int64_t until, bool may_be_st
     struct part *part = &tracker->part;
     for (; tracker->head < tracker->recent.count; tracker->head++) {
         int64_t time = tracker->recent.items[tracker->head];
-        if (is_beyond_part(tracker, time))
+        if (time >= part->cut)
             finish_part(tracker, due);
         if (time > until)
             break;
-        part->first = part->first == MW_NO_TIME ? time : part->first;
+        if (part->first == MW_NO_TIME)
+            open_part(tracker, time);
         part->last = time;
         if (may_be_steady && time - tracker->stretch.start >= tracker->unit->steady.after_start_ms) {
             part->steady_first = part->steady_records++ ? part->steady_first : time;
@@ -217,5 +220,7 @@ void mw_run_tracker_decode(struct mw_run_tracker *tracker, const struct mw_progr
     if (tracker->stretch.mode == MW_MODE_STOPPED) {
         *part = no_part;
         tracker->recent.count = 0;
+    } else if (part->first != MW_NO_TIME) {
+        open_part(tracker, part->first);
     }
 }
