@@ -19,7 +19,7 @@ struct mw_assessor {
 
     /* Prepared, and waiting for the commit. */
     struct mw_outcome outcome;
-    struct mw_runs assessed; /* at most one */
+    struct mw_runs assessed; /* several only if no stage looks at them */
     const char *scored_mode;
 };
 
@@ -156,6 +156,15 @@ static bool walk_records(struct mw_assessor *assessor, int64_t stop, struct mw_e
     return true;
 }
 
+/* A unit that is only recorded is spared reading every run back. */
+static bool is_judged_by_runs(const struct mw_unit *unit)
+{
+    bool has_life = false;
+    for (size_t tag = 0; tag < unit->tag_count; tag++)
+        has_life |= !isnan(unit->tags[tag].life_threshold);
+    return has_life || unit->benchmark_count || unit->point_count || unit->watch.count;
+}
+
 static bool assess_run(struct mw_assessor *assessor, struct mw_run *run, struct mw_error *err)
 {
     const struct mw_unit *unit = assessor->env.unit;
@@ -167,6 +176,11 @@ static bool assess_run(struct mw_assessor *assessor, struct mw_run *run, struct 
     if (run->state == MW_RUN_PENDING)
         return true;
     MW_PUSH(assessor->assessed, *run);
+    /* A baseline's runs must be stored before anything is learnt from them. */
+    if (!is_judged_by_runs(unit)) {
+        assessor->outcome.must_commit = run->state == MW_RUN_BASELINE;
+        return true;
+    }
     assessor->outcome.must_commit = true;
 
     MW_SCOPED(mw_frame) steady = { .width = unit->tag_count };
@@ -180,7 +194,8 @@ static bool assess_run(struct mw_assessor *assessor, struct mw_run *run, struct 
                                                  .due_latest = MW_NO_TIME,
                                                  .due_level = NAN,
                                                  .due_threshold = NAN };
-    const struct mw_run_step step = { &assessor->assessed.items[0], mode, &steady, verdicts };
+    const struct mw_run_step step = { &assessor->assessed.items[assessor->assessed.count - 1], mode, &steady,
+                                      verdicts };
     EACH_STAGE(assessor, run, &step, &assessor->outcome, err);
     return true;
 }
@@ -221,7 +236,8 @@ static bool is_ready(const struct mw_assessor *assessor, bool is_idle)
 {
     int64_t uncommitted = llabs(assessor->ledger->cursor - assessor->committed_cursor);
     return assessor->outcome.must_commit || assessor->outcome.reports.count ||
-           (is_idle && uncommitted > (assessor->feed == MW_FEED_LIVE ? QUIET_COMMIT_EVERY : 0));
+           (is_idle &&
+            (assessor->assessed.count || uncommitted > (assessor->feed == MW_FEED_LIVE ? QUIET_COMMIT_EVERY : 0)));
 }
 
 static bool give_up(struct mw_assessor *assessor, struct mw_error *err)
@@ -246,8 +262,9 @@ bool mw_assessor_prepare(struct mw_assessor *assessor, struct mw_store *store, b
 static bool write_prepared(struct mw_assessor *assessor, struct mw_error *err)
 {
     struct mw_store *store = assessor->env.store;
-    if (assessor->assessed.count && !mw_store_put_run(store, assessor->env.unit->name, assessor->assessed.items, err))
-        return false;
+    for (size_t i = 0; i < assessor->assessed.count; i++)
+        if (!mw_store_put_run(store, assessor->env.unit->name, &assessor->assessed.items[i], err))
+            return false;
     EACH_STAGE(assessor, save, err);
     for (size_t i = 0; i < assessor->outcome.reports.count; i++)
         if (!mw_journal_report(store, &assessor->outcome.reports.items[i], assessor->feed == MW_FEED_REPLAY, err))
@@ -264,8 +281,9 @@ bool mw_assessor_commit(struct mw_assessor *assessor, struct mw_error *err)
         !mw_store_end(store, write_prepared(assessor, err), err))
         return give_up(assessor, err);
     const struct mw_unit *unit = assessor->env.unit;
-    if (assessor->assessed.count && assessor->assessed.items[0].state == MW_RUN_SCORED)
-        assessor->scored_mode = mw_mode_name(unit, mw_unit_find_mode(unit, assessor->assessed.items[0].mode));
+    for (size_t i = 0; i < assessor->assessed.count; i++)
+        if (assessor->assessed.items[i].state == MW_RUN_SCORED)
+            assessor->scored_mode = mw_mode_name(unit, mw_unit_find_mode(unit, assessor->assessed.items[i].mode));
     assessor->committed_cursor = assessor->ledger->cursor;
     forget_prepared(assessor);
     return true;

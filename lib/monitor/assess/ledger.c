@@ -24,9 +24,11 @@ static uint64_t fingerprint(const struct mw_unit *unit)
     MW_SCOPED(mw_bytes) text = { 0 };
     for (size_t i = 0; i < unit->tag_count; i++) {
         const struct mw_tag *tag = &unit->tags[i];
-        mw_bytes_printf(&text, "%s=%s [%g %g] %g;", tag->name,
-                        tag->expression ? mw_expression_text(tag->expression) : "", tag->valid_min, tag->valid_max,
-                        tag->limits.high);
+        const double numbers[] = { tag->valid_min, tag->valid_max,
+                                   isnan(tag->limits.high) ? INFINITY : tag->limits.high };
+        mw_bytes_put_text(&text, tag->name);
+        mw_bytes_put_text(&text, tag->expression ? mw_expression_text(tag->expression) : "");
+        mw_bytes_put_doubles(&text, numbers, MW_COUNT(numbers));
     }
     for (size_t i = 0; i < unit->benchmark_count; i++) {
         mw_bytes_put_uint(&text, unit->benchmarks[i].model);
