@@ -7,6 +7,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#define UNIT_TAGS_MAX 4096
+#define STATION_TAGS_MAX 200000
+
 void mw_draft_decide(struct mw_draft_column *column, enum mw_role role, const char *why_format, ...)
 {
     va_list arguments;
@@ -109,6 +112,20 @@ static void make_unit_names_usable(struct mw_draft_plan *plan)
     }
 }
 
+/* Tags that are only recorded give way when there are more than a station file may hold. */
+static void fit_tag_limits(struct mw_draft_plan *plan)
+{
+    size_t room = MW_MIN(UNIT_TAGS_MAX, STATION_TAGS_MAX / plan->units.count);
+    for (struct mw_draft_unit *unit = plan->units.items; unit < plan->units.items + plan->units.count; unit++) {
+        size_t count = 0;
+        MW_EACH_COLUMN(column, unit)
+            count += column->role < MW_ROLE_RECORDED;
+        MW_EACH_COLUMN(column, unit)
+            if (column->role == MW_ROLE_RECORDED && ++count > room)
+                mw_draft_decide(column, MW_ROLE_LEFT_OUT, "there is room for %zu tags", room);
+    }
+}
+
 static bool has_tags(const struct mw_draft_unit *unit)
 {
     MW_EACH_COLUMN(column, unit)
@@ -142,6 +159,7 @@ static void plan_units(struct mw_draft_plan *plan, const struct mw_table *table,
         mw_draft_make_name(plan->units.items[0].name, chosen, SIZE_MAX, "u1");
     }
     make_unit_names_usable(plan);
+    fit_tag_limits(plan);
 }
 
 char *mw_draft_station(struct mw_table *table, const struct mw_draft_request *request, struct mw_error *err)

@@ -148,11 +148,11 @@ static const struct traits *find_original(const struct cast *cast, const struct 
         bool is_load = other->column == cast->unit->load;
         if (other == traits || (other > traits && !is_load) || other->column->role == MW_ROLE_LEFT_OUT)
             continue;
-        const double *others = other->column->series->values;
-        if (digest->rows < MW_DRAFT_ROWS_TO_JUDGE ? memcmp(values, others, digest->rows * sizeof(double)) == 0
-            : fabs(mw_correlation(values, others, MW_DRAFT_ROWS_TO_JUDGE)) < 0.9
-                ? false
-                : fabs(mw_signal_dot(digest, traits->shape, other->shape)) > (is_load ? 0.998 : 0.9999))
+        bool is_copy = digest->rows < MW_DRAFT_ROWS_TO_JUDGE
+                           ? memcmp(values, other->column->series->values, digest->rows * sizeof(double)) == 0
+                           : traits->high > traits->low &&
+                                 mw_signal_correlates(digest, traits->shape, other->shape, is_load ? 0.998 : 0.9999);
+        if (is_copy)
             return other;
     }
     return NULL;

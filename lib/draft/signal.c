@@ -63,6 +63,18 @@ double mw_signal_dot(const struct mw_digest *digest, const double *first, const 
     return sums[0] + sums[1] + sums[2] + sums[3];
 }
 
+bool mw_signal_correlates(const struct mw_digest *digest, const double *first, const double *second, double least)
+{
+    double apart = 0, apart_if_opposed = 0;
+    for (size_t i = 0; i < digest->rows; i++) {
+        apart += (first[i] - second[i]) * (first[i] - second[i]);
+        apart_if_opposed += (first[i] + second[i]) * (first[i] + second[i]);
+        if (MW_MIN(apart, apart_if_opposed) > 2 * (1 - least))
+            return false;
+    }
+    return true;
+}
+
 static bool scale_to_unit_length(const struct mw_digest *digest, double *values, double least_length)
 {
     double length = sqrt(mw_signal_dot(digest, values, values));

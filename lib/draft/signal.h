@@ -16,6 +16,8 @@ double mw_signal_smoothness(const struct mw_digest *digest, const double *values
 /* In place: wild values tamed, mean 0, length 1, and 0 for a missing value. Returns `values`. */
 double *mw_signal_normalise(const struct mw_digest *digest, double *values);
 double mw_signal_dot(const struct mw_digest *digest, const double *first, const double *second);
+/* Whether two normalised signals correlate that closely, in either direction. Quick when they do not. */
+bool mw_signal_correlates(const struct mw_digest *digest, const double *first, const double *second, double least);
 
 /* An orthonormal set of regressors. Starts as { digest }. */
 struct mw_basis {

@@ -29,7 +29,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     for (size_t i = 0; i < model->exemplars.classes; i++) {
         model->labels[i] = mw_strdup(i ? "rub" : MW_CLASS_HEALTHY);
         model->exemplars.radii[i] = 1;
-        mw_exemplars_add(&model->exemplars, (struct mw_exemplar){ .class = i, .profile = ones(2 * bands) });
+        mw_exemplars_add(&model->exemplars, (struct mw_exemplar){ i, .profile = ones(2 * bands) });
     }
     model->centres = ones(bands);
     model->gains = ones(bands);

@@ -32,11 +32,12 @@ def test_encodings(tmp_path, encoding):
 @pytest.mark.parametrize("encoding, name", [("cp1252", "T (°C)"), ("cp1252", "Größe µm"), ("gbk", "温度"),
                                             ("gbk", "上导轴承温度(℃)"), ("cp1251", "Температура подшипника")])
 def test_code_pages_are_found_without_a_station_file(tmp_path, encoding, name):
-    (tmp_path / "x.csv").write_bytes(csv_text(("time", "a", name), [(t, a % 7, b) for t, a, b in ROWS]).encode(encoding))
+    (tmp_path / "x.csv").write_bytes(csv_text(("time", "a", name), ROWS).encode(encoding))
     assert f'column: "{name}"' in run(MILLWATCH, "init", tmp_path / "x.csv").stdout
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: gzip.compress(data[:99]) + gzip.compress(data[99:])])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress,
+                                  lambda data: gzip.compress(data[:99]) + gzip.compress(data[99:])])
 @pytest.mark.parametrize("piped", [False, True])
 def test_gzip_and_standard_input(tmp_path, pack, piped):
     station = station_for(tmp_path)
@@ -75,7 +76,8 @@ def test_a_bad_file_stops_the_good_one_before_it_too(tmp_path, kind):
     assert station.json("records") == []
 
 
-@pytest.mark.parametrize("flag", [("--date-order", "dym"), ("--timezone", "Mars"), ("--where", "x"), ("--decimal", "x")])
+@pytest.mark.parametrize("flag", [("--date-order", "dym"), ("--timezone", "Mars"), ("--where", "x"),
+                                  ("--decimal", "x")])
 def test_wrong_flags_are_wrong_usage(tmp_path, flag):
     assert flag[0] in station_for(tmp_path).run("replay", "x.csv", *flag, status=2).stderr
 

@@ -56,6 +56,13 @@ def test_any_step_gives_a_file_that_works(tmp_path, minutes):
     assert draft(tmp_path, csv_text(("time", "power"), rows)).json("replay", "export.csv")[0]["records"] >= 1
 
 
+def test_more_columns_than_a_unit_may_have_tags(tmp_path):
+    rows = [(stamp(row), *(column * (row % 2 + 1) + row for column in range(4200))) for row in range(3)]
+    station = draft(tmp_path, csv_text(["time", *(f"x{i}" for i in range(4200))], rows))
+    station.run("replay", "export.csv")
+    assert len(station.json("records")[0]["values"]) == 4096
+
+
 def test_units_by_rows(tmp_path):
     rows = sorted((*row, f"WTG {unit}") for unit in (1, 2) for row in zip(*machine(6, unit).values()))
     station = draft(tmp_path, csv_text([*ENGLISH.values(), "Turbine"], rows), "--unit-column", "turbine")

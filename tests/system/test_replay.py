@@ -114,7 +114,8 @@ def test_units_may_share_a_column(tmp_path):
 
 def test_a_missing_column_and_nothing_scored_are_explained(tmp_path, history):
     station = Station(tmp_path, SCORED)
-    done = station.run("replay", write(station, "x.csv", ("time", "power", "ambient", "baering"), rows_of(history, TAGS[:3])[:200]))
+    write(station, "x.csv", ("time", "power", "ambient", "baering"), rows_of(history, TAGS[:3])[:200])
+    done = station.run("replay", "x.csv")
     assert 'no column "bearing"; the nearest is "baering"' in done.stderr
     assert "nothing was scored" in done.stdout and "baseline" in done.stdout.split("nothing was scored")[1]
 
