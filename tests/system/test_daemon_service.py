@@ -10,14 +10,13 @@ import socket
 import sqlite3
 import subprocess
 import threading
-import time
 import urllib.request
 
 import pytest
 from support.broker import Broker
-from support.daemon import Daemon, long_test
-from support.programs import BUILD, MILLWATCHD, free_port, run, wait_for
-from support.rack import Rack, small_station, station_text
+from support.daemon import Daemon, Simulator, long_test
+from support.programs import BUILD, MILLWATCHD, ROOT, free_port, run, wait_for
+from support.rack import Rack, example_station, small_station, station_text
 
 ALARM = "u1/limit/level"
 
@@ -115,28 +114,45 @@ def test_sigterm_does_not_wait_for_a_silent_device_or_a_frozen_broker(tmp_path):
             daemon.stop()  # past its 4.7 s it would end with 1
 
 
+@contextlib.contextmanager
+def daemon_with_a_full_log(station, systemd):
+    """Its log is a pipe with no room, so the main thread hangs at its next line."""
+    with subprocess.Popen([MILLWATCHD, "-c", station.file], stderr=subprocess.PIPE, cwd=station.folder,
+                          env={**os.environ, **systemd.env}) as daemon:
+        try:
+            systemd.wait_for("WATCHDOG=1", 2)
+            with open(f"/proc/self/fd/{daemon.stderr.fileno()}", "wb", buffering=0) as filler:
+                os.set_blocking(filler.fileno(), False)
+                while filler.write(b"x" * 4096) or filler.write(b"x"):
+                    pass
+            yield daemon
+        finally:
+            daemon.kill()
+
+
 @long_test
 def test_a_hang_starves_the_watchdog_and_sigterm_still_ends_it(tmp_path):
-    """Its log is a pipe that nobody reads, and is full."""
-    systemd, station = Systemd(tmp_path), small_station(tmp_path)
-    reader, writer = os.pipe()
-    daemon = subprocess.Popen([MILLWATCHD, "-c", station.file], stderr=writer, env={**os.environ, **systemd.env})
-    try:
-        systemd.wait_for("WATCHDOG=1", 2)
-        with open(f"/proc/self/fd/{writer}", "wb", buffering=0) as filler:
-            os.set_blocking(filler.fileno(), False)
-            while filler.write(b"x" * 4096) or filler.write(b"x"):
-                pass
+    systemd = Systemd(tmp_path)
+    with daemon_with_a_full_log(small_station(tmp_path), systemd) as daemon:
         daemon.send_signal(signal.SIGHUP)
         systemd.wait_for("RELOADING=1")
-        time.sleep(0.3)
         daemon.terminate()
         assert daemon.wait(30) == 1
         assert "WATCHDOG=1" not in systemd.lines[systemd.lines.index("RELOADING=1"):]
-    finally:
-        daemon.kill()
-        os.close(reader)
-        os.close(writer)
+
+
+def test_overruns_are_counted_and_alarmed(tmp_path):
+    systemd, http = Systemd(tmp_path), free_port()
+    station = example_station(tmp_path, (ROOT / "conf/tn8000.yaml").read_text().replace("8470", str(http)))
+
+    def overruns():
+        metrics = urllib.request.urlopen(f"http://127.0.0.1:{http}/metrics").read().decode()
+        return float(re.search(r"^millwatch_source_overruns_total\S* (\S+)", metrics, re.MULTILINE)[1])
+
+    with Simulator(station, "pumped-storage", "--row-a-poll"), daemon_with_a_full_log(station, systemd) as daemon:
+        station.run("test-alarm")
+        wait_for(overruns)
+        assert any(b"critical" in line and b"station/system/overrun" in line for line in daemon.stderr)
 
 
 @pytest.mark.parametrize("copy", [False, True], ids=["rename", "copytruncate"])
