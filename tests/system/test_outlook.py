@@ -1,7 +1,11 @@
 """The outlook of a unit, through replay."""
+import json
+
 import numpy as np
 import pytest
-from support.programs import Station
+from support.broker import Broker
+from support.daemon import Daemon
+from support.programs import Station, wait_for
 from support.trends import days_of, stamp, write_columns
 
 STATION = """
@@ -25,9 +29,10 @@ RMS = 4 ** (np.maximum(DAYS - 80, 0) / 160) * RANDOM.normal(1, 0.05, len(DAYS))
 LIMIT_DAY, LIFE_DAY = DAYS[np.argmax(SHAFT >= 200)], 240
 
 
-def replay(station, start, until, shaft=SHAFT, rms=RMS):
+def replay(station, start, until, shaft=SHAFT, rms=RMS, delay=0):
     part = (start <= DAYS) & (DAYS < until)
-    station.run("replay", write_columns(station.folder / "in.csv", DAYS[part], load=LOAD[part], shaft=shaft[part], rms=rms[part]))
+    columns = {"load": LOAD[part], "shaft": shaft[part], "rms": rms[part]}
+    station.run("replay", write_columns(station.folder / "in.csv", DAYS[part] + delay, **columns))
     return station
 
 
@@ -78,7 +83,8 @@ def test_due_dates_escalate_without_flapping(failed):
     assert when["rms", "warning"] == pytest.approx(LIFE_DAY - 30, abs=5)
     assert when["rms", "critical"] == pytest.approx(LIFE_DAY - 7, abs=3)
     assert when["shaft", "critical"] == pytest.approx(LIMIT_DAY - 7, abs=4)
-    assert [(life["state"], life["days"], life["due"]) for life in outlook(failed)["lives"]] == [("reached", 0, None)] * 2
+    lives = outlook(failed)["lives"]
+    assert [(life["state"], life["days"], life["due"]) for life in lives] == [("reached", 0, None)] * 2
 
 
 def test_predictions_are_scored_against_what_happened(failed):
@@ -117,11 +123,18 @@ def test_maintenance_starts_afresh(tmp_path, options):
     assert dates and all(each["outcome"] != "open" for each in dates)
 
 
+def test_the_health_topic_has_the_date_range(tmp_path):
+    topic = "millwatch/s/units/u/health/running"
+    with Broker(tmp_path) as broker:
+        station = replay(Station(tmp_path, f"{STATION}mqtt: {{host: 127.0.0.1, port: {broker.port}}}\n"), 0, 150)
+        with Daemon(station):
+            published = json.loads(wait_for(lambda: broker.retained(topic))[topic])["outlook"]
+    assert days_of(published["earliest"]) < LIFE_DAY < days_of(published["latest"])
+
+
 def test_wear_rests_in_a_standstill(tmp_path):
     station = replay(Station(tmp_path, STATION), 0, 200)
-    later = (200 <= DAYS) & (DAYS < 205)
-    station.run("replay", write_columns(tmp_path / "later.csv", DAYS[later] + 90, load=LOAD[later], shaft=SHAFT[later],
-                                        rms=RMS[later]))
+    replay(station, 200, 205, delay=90)
     assert outlook(station)["days"] == pytest.approx(LIFE_DAY - 205, rel=0.25)
 
 

@@ -73,7 +73,8 @@ def test_people_get_a_date_range(tmp_path):
 ])
 def test_mistakes_are_named(tmp_path, arguments, status, message):
     path = write_columns(tmp_path / "wear.csv", STEPS, rms=WEAR, empty=WEAR * np.nan)
-    assert message in run(MILLWATCH, *(path if word == "FILE" else word for word in arguments.split()), status=status).stderr
+    words = [path if word == "FILE" else word for word in arguments.split()]
+    assert message in run(MILLWATCH, *words, status=status).stderr
 
 
 @needs_data

@@ -56,7 +56,8 @@ def replay(folder, columns, text=STATION, cuts=()):
 
 def story(station):
     """Each event as its id, what happened, and how many records after the onset."""
-    return [(event["id"], event["event"], round(days_of(event["time"]) * PER_DAY) - ONSET) for event in station.json("events")]
+    return [(event["id"], event["event"], round(days_of(event["time"]) * PER_DAY) - ONSET)
+            for event in station.json("events")]
 
 
 def test_healthy_signals_that_sit_still_raise_nothing(tmp_path):

@@ -38,6 +38,12 @@ bool series_source_read_file(const struct cli *cli, struct mw_frame *points, str
     MW_AUTO(mw_table) table = mw_table_open(path, &reading.options, err);
     if (!table || !mw_table_load(table, &column, 1, points, err))
         return false;
+    if (!cli->json) {
+        MW_SCOPED(mw_bytes) found = { 0 };
+        mw_bytes_printf(&found, "%s: %zu times read\n", path, points->rows);
+        mw_table_describe(table, &found);
+        (void)fputs((const char *)found.data, stderr);
+    }
     size_t kept = 0;
     for (size_t row = 0; row < points->rows; row++)
         if (fabs(points->values[row]) < LARGEST_VALUE) {

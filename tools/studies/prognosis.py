@@ -36,7 +36,7 @@ def wear_curves(law: str, count: int, noise: tuple[float, float]) -> Iterator[tu
         days = np.arange(random.integers(100, 400), dtype=float)
         factor = random.uniform(2.5, 6)
         level = LAWS[law](days / len(days), factor)
-        scatter = random.uniform(*noise) * (level if i % 2 else 2)
+        scatter = random.uniform(noise[0], noise[1]) * np.where(i % 2, level, 2)
         yield days, level + scatter * random.normal(size=len(days)), factor
 
 
@@ -92,9 +92,10 @@ def bearing_errors(folder: Path, path: Path, threshold: float) -> tuple[Array, i
 
 def real_life(folder: Path) -> None:
     trends = real_data("trends")
-    for title, bearings in (("wear gradually", GRADUAL), ("fail at once", ABRUPT)) if trends else ():
-        assert trends
-        found = {name: bearing_errors(folder, trends / f"{name}.csv", threshold) for name, threshold in bearings.items()}
+    if not trends:
+        return
+    for title, bearings in ("wear gradually", GRADUAL), ("fail at once", ABRUPT):
+        found = {name: bearing_errors(folder, trends / f"{name}.csv", limit) for name, limit in bearings.items()}
         rows = [[name, *errors, f"{dated} of 5", f"{held} of 5"] for name, (errors, dated, held) in found.items()]
         print_table(f"Real bearings that {title}: mean error in % of the whole life",
                     ["Bearing", "millwatch", "Exponential fit", "As published", "Dated", "Interval holds"],
@@ -151,7 +152,8 @@ def cost(folder: Path) -> None:
     run("ninja", "-C", BUILD, without)
     run(SIMULATOR, "csv", "pumped-storage", "--days", 600, "--wear-from", "330d", "--wear-limit-after", "150d",
         "--repair", "510d", "--out", history)
-    seconds = np.min([[replay_seconds(program, history) for program in (MILLWATCH, BUILD / without)] for _ in range(2)], axis=0)
+    rounds = [[replay_seconds(program, history) for program in (MILLWATCH, BUILD / without)] for _ in range(2)]
+    seconds = np.min(rounds, axis=0)
     print_table("Replay of 20 simulated months, in CPU seconds", ["With the outlook", "Without", "Ratio"],
                 [[*seconds, seconds[0] / seconds[1]]])
 

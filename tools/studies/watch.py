@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from parts.common import print_table, progress, real_data, scratch
 from parts.published_filter import Array
 from support.programs import SIMULATOR, Station, run
 from support.trends import days_of, read_columns, write_columns
+
+Rows = NDArray[np.int64]
 
 BASELINE_DAYS = 90
 STEP_K, STEP_RECORDS, STEP_EVERY = 10, 36, 433
@@ -26,8 +29,9 @@ units:
 """
 CONDITIONS = ["power", "speed", "ambient", "nacelle"]
 EDP = {"power": "Grd_Prod_Pwr_Avg", "speed": "Gen_RPM_Avg", "ambient": "Amb_Temp_Avg", "nacelle": "Nac_Temp_Avg",
-       "gear_bearing": "Gear_Bear_Temp_Avg", "gear_oil": "Gear_Oil_Temp_Avg", "generator_bearing_1": "Gen_Bear_Temp_Avg",
-       "generator_bearing_2": "Gen_Bear2_Temp_Avg", "stator": "Gen_Phase1_Temp_Avg", "transformer": "HVTrafo_Phase2_Temp_Avg"}
+       "gear_bearing": "Gear_Bear_Temp_Avg", "gear_oil": "Gear_Oil_Temp_Avg",
+       "generator_bearing_1": "Gen_Bear_Temp_Avg", "generator_bearing_2": "Gen_Bear2_Temp_Avg",
+       "stator": "Gen_Phase1_Temp_Avg", "transformer": "HVTrafo_Phase2_Temp_Avg"}
 SIMULATED = {"power": "power", "speed": "generator_speed", "ambient": "ambient", "nacelle": "nacelle",
              "gear_bearing": "gearbox_bearing", "stator": "stator"}
 
@@ -42,22 +46,24 @@ class Turbine:
         tags = ", ".join(f"{tag}: {{}}" for tag in self.columns)
         station = Station(folder / self.name, STATION.format(tags=tags, days=BASELINE_DAYS, watch=", ".join(watch),
                                                              conditions=", ".join(CONDITIONS)))
-        station.run("replay", write_columns(folder / "in.csv", self.days, **{**self.columns, "gear_bearing": gear_bearing}))
+        columns = {**self.columns, "gear_bearing": gear_bearing}
+        station.run("replay", write_columns(folder / "in.csv", self.days, **columns))
         return station
 
-    def onsets(self, every: int) -> Array:
+    def onsets(self, every: int) -> Rows:
         """Evenly spread records after the baseline, at which it is running."""
         rows = np.arange(np.searchsorted(self.days, self.days[0] + BASELINE_DAYS + 5), len(self.days) - every, every)
         return rows[self.columns["speed"][rows] > 1000]
 
-    def delays(self, station: Station, alarm: str, onsets: Array) -> Array:
+    def delays(self, station: Station, alarm: str, onsets: Rows) -> Array:
         """Records from each onset to the next raising of the alarm, both counted."""
         raised = np.searchsorted(self.days, [days_of(time) - 1e-6 for time in raisings(station, alarm)])
-        return np.append(raised, np.inf)[np.searchsorted(raised, onsets)] - onsets + 1
+        return np.append(raised, np.inf)[np.searchsorted(raised, onsets)] - onsets + 1.0
 
 
 def raisings(station: Station, prefix: str) -> list[str]:
-    return [event["time"] for event in station.json("events") if event["id"].startswith(prefix) and event["event"] == "raised"]
+    return [event["time"] for event in station.json("events")
+            if event["id"].startswith(prefix) and event["event"] == "raised"]
 
 
 def turbines(folder: Path) -> Iterator[Turbine]:
@@ -75,9 +81,12 @@ def as_measured(turbine: Turbine) -> tuple[list[list[object]], int]:
     """A row for each watched tag, and the number of sensor alarms."""
     years = (turbine.days[-1] - turbine.days[0] - BASELINE_DAYS) / 365
     with scratch() as folder:
-        station = turbine.replay(folder, [tag for tag in turbine.columns if tag not in CONDITIONS], turbine.columns["gear_bearing"])
-        return [[turbine.name, tag, errors["rmse"], errors["last_value_rmse"], len(raisings(station, f"u/watch/{tag}")) / years]
-                for tag, errors in station.json("status")[0]["watch"]["tags"].items()], len(raisings(station, "u/sensor/"))
+        watched = [tag for tag in turbine.columns if tag not in CONDITIONS]
+        station = turbine.replay(folder, watched, turbine.columns["gear_bearing"])
+        rows = [[turbine.name, tag, errors["rmse"], errors["last_value_rmse"],
+                 len(raisings(station, f"u/watch/{tag}")) / years]
+                for tag, errors in station.json("status")[0]["watch"]["tags"].items()]
+        return rows, len(raisings(station, "u/sensor/"))
 
 
 def with_steps(turbine: Turbine) -> list[object]:
@@ -86,10 +95,9 @@ def with_steps(turbine: Turbine) -> list[object]:
         values[onset:onset + STEP_RECORDS] += STEP_K
     with scratch() as folder:
         found = turbine.delays(turbine.replay(folder, ["gear_bearing"], values), "u/watch/", onsets) <= FOUND_WITHIN
-    span = FOUND_WITHIN + 1
-    unbroken = np.array([turbine.days[onset + FOUND_WITHIN - 2] - turbine.days[onset - 2] < (span - 0.5) / 144 and
-                         turbine.columns["speed"][onset - 2:onset + FOUND_WITHIN - 1].min() > 1000 for onset in onsets])
-    return [turbine.name, f"{found[unbroken].sum()} of {unbroken.sum()}", f"{found[~unbroken].sum()} of {(~unbroken).sum()}"]
+    around = onsets[:, None] + np.arange(-2, FOUND_WITHIN - 1)
+    unbroken = (np.diff(turbine.days[around]) < 1.5 / 144).all(1) & (turbine.columns["speed"][around] > 1000).all(1)
+    return [turbine.name, *(f"{found[kind].sum()} of {kind.sum()}" for kind in (unbroken, ~unbroken))]
 
 
 def with_frozen_sensor(turbine: Turbine) -> list[object]:
@@ -113,7 +121,7 @@ def main() -> None:
     print_table(f"Steps of {STEP_K} K on the gearbox bearing, found within {FOUND_WITHIN} records",
                 ["Turbine", "In unbroken running", "Beside a gap or a stop"], steps)
     print_table("The gearbox bearing's sensor, frozen for 3 days",
-                ["Turbine", "Sensor alarms on the data as it is", "Found", "Median hours of running until then"], sensors)
+                ["Turbine", "Sensor alarms on the data as it is", "Found", "After hours of running (median)"], sensors)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The two rivals of `millwatch life`: a least-squares exponential, and the filter as Teng et al. (2020) describe it."""
+"""The two rivals of `millwatch life`: a least-squares exponential, and the published steps of the particle filter."""
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,13 +37,15 @@ def published_life(days: Array, values: Array, threshold: float) -> float:
     """The weighted median. The paper leaves the process noise open: here x and b stray by 10 % over the series."""
     random = np.random.default_rng(1)
     rates = envelope_rates(days, values)
-    states = np.column_stack([random.uniform(0.9, 1.1, PARTICLES) * values[0], random.uniform(rates[0], rates[1], PARTICLES)])
+    states = np.column_stack([random.uniform(0.9, 1.1, PARTICLES) * values[0],
+                              random.uniform(rates[0], rates[1], PARTICLES)])
     straying = np.diag((0.1 * np.array([values[0], np.abs(rates).max()])) ** 2)
     spreads = np.tile(straying, (PARTICLES, 1, 1))
     weights = np.full(PARTICLES, 1 / PARTICLES)
     for i in range(1, len(days)):
         noise = values[max(i + 1 - NOISE_WINDOW, 0):i + 1].var() + 1e-12
-        states, spreads = unscented_update(states, spreads + straying / len(days), days[i] - days[i - 1], values[i], noise)
+        spreads += straying / len(days)
+        states, spreads = unscented_update(states, spreads, days[i] - days[i - 1], values[i], noise)
         misfits = (values[i] - states[:, 0]) ** 2 / (2 * noise)
         weights *= np.exp(misfits.min() - misfits) + 1e-300
         weights /= weights.sum()
