@@ -28,11 +28,7 @@ void mw_plateau_feed(struct mw_plateau *plateau, int64_t time, double value, str
             mw_plateau_settle(plateau);
             plateau->changes += rule.counts;
         }
-        plateau->value = value;
-        plateau->since = time;
-        plateau->has_value = true;
-        plateau->repeats = 0;
-        plateau->frozen = false;
+        mw_plateau_restart(plateau, time, value);
     } else if (rule.counts) {
         plateau->repeats++;
         plateau->frozen = plateau->frozen || plateau->repeats >= mw_plateau_limit(plateau, rule);

@@ -21,6 +21,15 @@ struct mw_plateau_rule {
     size_t fixed;  /* if not 0, this length is frozen whatever the signal's past */
 };
 
+static inline void mw_plateau_restart(struct mw_plateau *plateau, int64_t time, double value)
+{
+    plateau->value = value;
+    plateau->since = time;
+    plateau->repeats = 0;
+    plateau->has_value = true;
+    plateau->frozen = false;
+}
+
 /* The length at which the signal is taken as frozen; SIZE_MAX for one that has hardly ever moved. */
 size_t mw_plateau_limit(const struct mw_plateau *plateau, struct mw_plateau_rule rule);
 void mw_plateau_feed(struct mw_plateau *plateau, int64_t time, double value, struct mw_plateau_rule rule);

@@ -59,16 +59,17 @@ static void fill_targets(const struct mw_cnn_lstm *model, const double *future, 
 
 struct mw_cnn_lstm *mw_cnn_lstm_train(const double *values, size_t count, size_t horizon)
 {
-    if (count < MW_CNN_LSTM_LEAST_POINTS)
+    size_t stride = MW_CLAMP(count / (3 * WINDOW), 1, LARGEST_STRIDE), first = WINDOW * stride;
+    size_t samples = count - MW_MIN(first, count);
+    if (samples < MW_CNN_LSTM_LEAST_POINTS - WINDOW)
         return NULL;
     struct mw_cnn_lstm *model = MW_NEW(struct mw_cnn_lstm, 1);
     model->net = mw_regressor_new(&shape, 1);
-    model->stride = MW_CLAMP(count / (3 * WINDOW), 1, LARGEST_STRIDE);
-    size_t first = WINDOW * model->stride, samples = count - first;
+    model->stride = stride;
     model->horizon = MW_CLAMP(horizon, 2, samples / 2);
 
-    MW_AUTOFREE float *windows = MW_NEW(float, samples *WINDOW);
-    MW_AUTOFREE float *targets = MW_NEW(float, samples *MW_CNN_LSTM_KNOTS);
+    MW_AUTOFREE float *windows = mw_alloc(samples, sizeof(float[WINDOW]));
+    MW_AUTOFREE float *targets = mw_alloc(samples, sizeof(float[MW_CNN_LSTM_KNOTS]));
     for (size_t i = 0; i < samples; i++) {
         struct scaling scaling = fill_window(model, values, first + i, windows + i * WINDOW);
         fill_targets(model, values + first + i, samples - i, scaling, targets + i * MW_CNN_LSTM_KNOTS);

@@ -85,7 +85,7 @@ static struct particle particle_on(struct swarm *swarm, const struct mw_wear_cur
 static bool seed(struct swarm *swarm, double bend, size_t from, size_t until)
 {
     struct mw_wear_curve curves[MW_ONSETS_MAX];
-    size_t count = mw_wear_curves_fit(&swarm->onset->bins, bend, curves), picks[PARTICLES];
+    size_t count = mw_wear_curves_fit(&swarm->onset->bins, bend, curves), picks[PARTICLES] = { 0 };
     if (count == 0)
         return false;
     double best = INFINITY, weights[MW_ONSETS_MAX];

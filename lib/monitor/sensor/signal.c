@@ -33,17 +33,16 @@ static size_t records_in(int64_t duration, int64_t length_ms)
 static void feed_plateau(struct mw_signal *signal, const struct mw_tag *tag, const struct mw_signal_record *record,
                          bool learning)
 {
-    /* A slow tag has fewer samples than records in the same time. */
-    int64_t pace =
-        signal->samples > 0 ? MW_MAX(record->time - signal->last_seen, record->length_ms) : record->length_ms;
-    pace = MW_MIN(pace, (int64_t)(signal->longest_absence + 1) * record->length_ms);
-    struct mw_plateau_rule rule = { .learning = learning };
-    if (tag->frozen_after_ms > 0) {
-        rule.fixed = records_in(tag->frozen_after_ms, pace);
-        rule.counts = !record->stopped || record->value != 0;
-    } else {
-        rule.least = MW_MAX(LEAST_PLATEAU, records_in(LEAST_PLATEAU_MS, pace));
-        rule.counts = !record->stopped && !tag->is_bit;
+    bool is_fixed = tag->frozen_after_ms > 0;
+    struct mw_plateau_rule rule = { learning, is_fixed ? !record->stopped || record->value != 0
+                                                       : !record->stopped && !tag->is_bit };
+    if (rule.counts && record->value == signal->plateau.value) {
+        /* A slow tag has fewer samples than records in the same time. */
+        int64_t pace = MW_CLAMP(record->time - signal->last_seen, record->length_ms,
+                                (int64_t)(signal->longest_absence + 1) * record->length_ms);
+        size_t length = records_in(is_fixed ? tag->frozen_after_ms : LEAST_PLATEAU_MS, pace);
+        rule.fixed = is_fixed ? length : 0;
+        rule.least = MW_MAX(LEAST_PLATEAU, length);
     }
     mw_plateau_feed(&signal->plateau, record->time, record->value, rule);
 }

@@ -5,6 +5,8 @@
 #include "config/station.h"
 #include "health/plateau.h"
 
+#include <math.h>
+
 /* These values are stored: add at the end only. */
 enum mw_signal_fault {
     MW_SIGNAL_SOUND,
@@ -39,6 +41,20 @@ struct mw_signal_record {
 
 /* False for derived tags, and for all but one tag of a point. */
 bool mw_signal_is_checked(const struct mw_unit *unit, size_t tag);
+/* The usual case, a sound signal that moves, after the baseline, at a few instructions. False, with nothing done,
+ * for any other: mw_signal_feed() then. */
+static inline bool mw_signal_feed_quickly(struct mw_signal *signal, int64_t time, double value, bool learnt)
+{
+    if (!learnt || !signal->settled || signal->fault != MW_SIGNAL_SOUND || signal->absent + signal->implausible > 0 ||
+        !islessgreater(value, signal->plateau.value))
+        return false;
+    mw_plateau_restart(&signal->plateau, time, value);
+    signal->samples++;
+    signal->samples_in_a_row++;
+    signal->last_seen = time;
+    return true;
+}
+
 /* Updates signal->fault. */
 void mw_signal_feed(struct mw_signal *signal, const struct mw_unit *unit, size_t tag,
                     const struct mw_signal_record *record);

@@ -141,14 +141,17 @@ static bool check_record(struct sensors *sensors, int64_t time, double *values, 
     const struct mw_stage_env *env = sensors->env;
     struct mw_signal_record record = { time, env->station->record_every_ms, .stopped = mode == MW_MODE_STOPPED,
                                        .learnt = sensors->learnt[mode < env->unit->mode_count ? mode : 0] };
-    size_t all_fed = count_fed(sensors, values);
+    size_t all_fed = SIZE_MAX; /* until a missing value makes it matter */
     bool frozen = false;
     for (size_t i = 0; i < sensors->checked.count; i++) {
         size_t tag = sensors->checked.items[i];
         struct mw_signal *signal = &sensors->signals[tag];
+        if (mw_signal_feed_quickly(signal, time, values[tag], record.learnt))
+            continue;
         enum mw_signal_fault before = signal->fault;
         record.value = values[tag];
         if (isnan(record.value)) {
+            all_fed = all_fed == SIZE_MAX ? count_fed(sensors, values) : all_fed;
             record.implausible_value = implausible_value(sensors, tag, time);
             /* Waveforms come one at a time, so a point is judged against the whole unit. */
             record.others_fed =
