@@ -117,6 +117,8 @@ static void fit_tag_limits(struct mw_draft_plan *plan)
 {
     size_t room = MW_MIN(UNIT_TAGS_MAX, STATION_TAGS_MAX / plan->units.count);
     for (struct mw_draft_unit *unit = plan->units.items; unit < plan->units.items + plan->units.count; unit++) {
+        if (!unit->columns.count)
+            continue; /* it is like the first */
         size_t count = 0;
         MW_EACH_COLUMN(column, unit)
             count += column->role < MW_ROLE_RECORDED;
