@@ -1,58 +1,15 @@
 #include "config/expression.h"
 
 #include "base/text.h"
-#include "base/value.h"
+#include "config/program.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 enum {
     MAX_LENGTH = 16384,
     MAX_DEPTH = 32,
-    /* Each level of nesting leaves at most one operand waiting for each level of precedence. */
-    STACK_SIZE = 256,
-};
-
-/* In order of the number of operands: none, one, two, three. */
-enum operation {
-    CONSTANT,
-    INPUT,
-    NEGATE,
-    NOT,
-    FUNCTION,
-    ADD,
-    SUBTRACT,
-    MULTIPLY,
-    DIVIDE,
-    POWER,
-    HYPOT,
-    MINIMUM,
-    MAXIMUM,
-    AND,
-    OR,
-    LESS,
-    LESS_EQUAL,
-    GREATER,
-    GREATER_EQUAL,
-    EQUAL,
-    UNEQUAL,
-    CHOOSE,
-};
-
-struct step {
-    enum operation operation;
-    union {
-        double constant;
-        size_t input;
-        double (*function)(double);
-    };
-};
-
-/* The steps are in postfix order. */
-struct mw_expression {
-    char *text;
-    MW_LIST(struct step) steps;
-    MW_LIST(size_t) inputs;
 };
 
 struct parser {
@@ -111,15 +68,19 @@ static const struct function {
 
 static int operand_count(enum operation operation)
 {
-    return operation <= INPUT ? 0 : operation <= FUNCTION ? 1 : operation < CHOOSE ? 2 : 3;
+    return operation <= INPUT ? 0 : operation < ADD ? 1 : operation < CHOOSE ? 2 : 3;
 }
 
 static bool emit(struct parser *parser, struct step step)
 {
     parser->height += 1 - operand_count(step.operation);
-    if (parser->height > STACK_SIZE)
+    if (parser->height > MW_EXPRESSION_STACK)
         return mw_fail(parser->err, MW_ERR_INVALID, "the expression is nested too deeply");
-    MW_PUSH(parser->out->steps, step);
+    struct step *last = parser->out->steps.count ? &parser->out->steps.items[parser->out->steps.count - 1] : NULL;
+    if (last && last->operation <= INPUT && operand_count(step.operation) == 2)
+        last->operation = step.operation;
+    else
+        MW_PUSH(parser->out->steps, step);
     return true;
 }
 
@@ -180,8 +141,8 @@ static bool parse_arguments(struct parser *parser, const struct function *functi
         return emit(parser, step);
     if (count < 2)
         return mw_fail(parser->err, MW_ERR_INVALID, "%s() takes two or more arguments", function->name);
-    return function->operation != ADD ||
-           (emit(parser, (struct step){ CONSTANT, .constant = count }) && emit(parser, (struct step){ DIVIDE }));
+    return function->operation != ADD || (emit(parser, (struct step){ CONSTANT, OWN_CONSTANT, .constant = count }) &&
+                                          emit(parser, (struct step){ DIVIDE }));
 }
 
 static bool parse_call(struct parser *parser, const char *name)
@@ -220,7 +181,7 @@ static bool emit_tag(struct parser *parser, const char *name)
         seen++;
     if (seen == parser->out->inputs.count)
         MW_PUSH(parser->out->inputs, index);
-    return emit(parser, (struct step){ INPUT, .input = index });
+    return emit(parser, (struct step){ INPUT, OWN_INPUT, .input = index });
 }
 
 static bool parse_quoted_tag(struct parser *parser)
@@ -275,11 +236,11 @@ static bool parse_word(struct parser *parser)
     if (longer)
         return emit_tag(parser, longer);
     if (digits)
-        return emit(parser, (struct step){ CONSTANT, .constant = number });
+        return emit(parser, (struct step){ CONSTANT, OWN_CONSTANT, .constant = number });
     if (accept(parser, "("))
         return parse_call(parser, word);
     if (!is_tag && (strcmp(word, "true") == 0 || strcmp(word, "false") == 0 || strcmp(word, "pi") == 0))
-        return emit(parser, (struct step){ CONSTANT, .constant = *word == 'p' ? M_PI : *word == 't' });
+        return emit(parser, (struct step){ CONSTANT, OWN_CONSTANT, .constant = *word == 'p' ? M_PI : *word == 't' });
     return emit_tag(parser, word);
 }
 
@@ -313,6 +274,20 @@ static bool accept_operator(struct parser *parser, enum level level, enum operat
     return false;
 }
 
+/* That of `and` and `or` is skipped when the left side settles the matter. */
+static bool parse_right_side(struct parser *parser, enum level level, enum operation operation)
+{
+    bool may_skip = operation == AND || operation == OR;
+    size_t skip = parser->out->steps.count;
+    if (may_skip)
+        MW_PUSH(parser->out->steps, (struct step){ operation == AND ? SKIP_IF_FALSE : SKIP_IF_TRUE });
+    if (!parse_level(parser, level + 1) || !emit(parser, (struct step){ operation }))
+        return false;
+    if (may_skip)
+        parser->out->steps.items[skip].skipped = parser->out->steps.count - skip - 1;
+    return true;
+}
+
 static bool parse_level(struct parser *parser, enum level level)
 {
     if (level == LEVEL_SIGN)
@@ -325,7 +300,7 @@ static bool parse_level(struct parser *parser, enum level level)
     for (bool first = true; accept_operator(parser, level, &operation); first = false) {
         if (level == LEVEL_COMPARE && !first)
             return mw_fail(parser->err, MW_ERR_INVALID, "join two comparisons with \"and\": 10 < x and x < 20");
-        if (!parse_level(parser, level + 1) || !emit(parser, (struct step){ operation }))
+        if (!parse_right_side(parser, level, operation))
             return false;
     }
     return true;
@@ -354,96 +329,6 @@ void mw_expression_free(struct mw_expression *expression)
     free(expression->steps.items);
     free(expression->inputs.items);
     free(expression);
-}
-
-static double compare(enum operation operation, double left, double right)
-{
-    switch (operation) {
-    case LESS:
-        return left < right;
-    case LESS_EQUAL:
-        return left <= right;
-    case GREATER:
-        return left > right;
-    case GREATER_EQUAL:
-        return left >= right;
-    case EQUAL:
-        return left == right;
-    default:
-        return left != right;
-    }
-}
-
-static double combine(enum operation operation, double left, double right)
-{
-    /* One known operand can settle these two. */
-    if (operation == AND && (left == 0 || right == 0))
-        return 0;
-    if (operation == OR && (fabs(left) > 0 || fabs(right) > 0))
-        return 1;
-    if (isnan(left) || isnan(right))
-        return NAN;
-    switch (operation) {
-    case ADD:
-        return left + right;
-    case SUBTRACT:
-        return left - right;
-    case MULTIPLY:
-        return left * right;
-    case DIVIDE:
-        return left / right;
-    case POWER:
-        return pow(left, right);
-    case HYPOT:
-        return hypot(left, right);
-    case MINIMUM:
-        return MW_MIN(left, right);
-    case MAXIMUM:
-        return MW_MAX(left, right);
-    case AND:
-    case OR:
-        return operation == AND;
-    default:
-        return compare(operation, mw_value_round(left), mw_value_round(right));
-    }
-}
-
-static double apply(const struct step *step, const double *operands, const double *values)
-{
-    // NOLINTBEGIN(clang-analyzer-core.*): the parser has made sure that each step finds its operands.
-    switch (step->operation) {
-    case CONSTANT:
-        return step->constant;
-    case INPUT:
-        return values[step->input];
-    case NEGATE:
-        return -operands[0];
-    case NOT:
-        return isnan(operands[0]) ? NAN : operands[0] == 0;
-    case FUNCTION:
-        return step->function(operands[0]);
-    case CHOOSE:
-        return isnan(operands[0]) ? NAN : operands[operands[0] != 0 ? 1 : 2];
-    default:
-        return combine(step->operation, operands[0], operands[1]);
-    }
-    // NOLINTEND(clang-analyzer-core.*)
-}
-
-double mw_expression_evaluate(const struct mw_expression *expression, const double *values)
-{
-    double stack[STACK_SIZE], result = NAN;
-    size_t height = 0;
-    for (size_t i = 0; i < expression->steps.count; i++) {
-        const struct step *step = &expression->steps.items[i];
-        height -= (size_t)operand_count(step->operation);
-        result = apply(step, stack + height, values);
-        /* At every step, so that a division by zero cannot pass as a large number in a comparison. */
-        if (!isfinite(result))
-            result = NAN;
-        stack[height++] = result;
-    }
-    return result;
 }
 
 const size_t *mw_expression_inputs(const struct mw_expression *expression, size_t *count)

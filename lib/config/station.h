@@ -74,6 +74,8 @@ struct mw_baseline {
     bool grow;
 };
 
+#define MW_MAX_CONDITIONS 64
+
 struct mw_benchmark_config {
     enum {
         MW_MODEL_MSM_QRNN,

@@ -99,6 +99,9 @@ static void read_benchmark(struct mw_config *config, const struct mw_node *node,
     benchmark->model = mw_config_choice(config, mw_config_get(map, "model"), models);
     benchmark->conditions = read_tag_list(config, unit, mw_config_get(map, "conditions"));
     benchmark->channels = read_tag_list(config, unit, channels);
+    if (benchmark->conditions.count > MW_MAX_CONDITIONS)
+        mw_config_refuse(config, mw_config_get(map, "conditions"), "conditions: a benchmark may have at most %d",
+                         MW_MAX_CONDITIONS);
     if (benchmark->channels.count == 0)
         mw_config_refuse(config, channels, "channels: name at least one tag");
     for (size_t i = 0; i < benchmark->channels.count; i++) {

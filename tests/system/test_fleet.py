@@ -78,8 +78,8 @@ def test_three_stations_and_a_link_that_is_cut(tmp_path):
     port, centre = free_port(), tmp_path / "centre"
 
     def ranking():
-        done = run(MILLWATCH, "fleet", "--json", "--host", "127.0.0.1", "--port", port, "--ca-file", centre / "cert.pem",
-                   "--username", "fleet", "--password-file", centre / "secret")
+        done = run(MILLWATCH, "fleet", "--json", "--host", "127.0.0.1", "--port", port,
+                   "--ca-file", centre / "cert.pem", "--username", "fleet", "--password-file", centre / "secret")
         return [(row["station"], row["unit"], row["status"], row["severity"]) for row in json_lines(done.stdout)]
 
     def expect(*rows):

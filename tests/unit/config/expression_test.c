@@ -123,10 +123,48 @@ START_TEST(arithmetic_agrees_with_c)
 }
 END_TEST
 
+/* Writes a random chain of `and` or `or`, and returns its value in three-valued logic, where missing is a half. */
+static double write_logic(struct mw_random *random, int depth, struct mw_bytes *text)
+{
+    static const char *const leaves[] = { "a < 0", "0", "gone", "gone > 1", "b", "1 < a" };
+    if (depth == 0 || mw_random_below(random, 4) == 0) {
+        size_t leaf = mw_random_below(random, MW_COUNT(leaves));
+        mw_bytes_printf(text, "%s", leaves[leaf]);
+        return floor((double)leaf / 2) / 2;
+    }
+    bool negated = mw_random_below(random, 2), all = mw_random_below(random, 2);
+    mw_bytes_printf(text, negated ? "not (" : "(");
+    double value = write_logic(random, depth - 1, text);
+    for (size_t more = 1 + mw_random_below(random, 2); more > 0; more--) {
+        mw_bytes_printf(text, all ? " and " : " or ");
+        double next = write_logic(random, depth - 1, text);
+        value = all ? fmin(value, next) : fmax(value, next);
+    }
+    mw_bytes_printf(text, ")");
+    return negated ? 1 - value : value;
+}
+
+START_TEST(logic_is_three_valued)
+{
+    struct mw_random random = { 2 };
+    for (int round = 0; round < 300; round++) {
+        MW_SCOPED(mw_bytes) text = { 0 };
+        mw_bytes_printf(&text, "10 + (true and ");
+        double want = write_logic(&random, 3, &text);
+        mw_bytes_printf(&text, ")");
+        struct mw_error err = { 0 };
+        MW_AUTO(mw_expression) expression = mw_expression_new((const char *)text.data, names, MW_COUNT(names), &err);
+        double got = mw_expression_evaluate(expression, values);
+        ck_assert_msg(want == 0.5 ? isnan(got) : got == 10 + want, "%s gave %g", text.data, got);
+    }
+}
+END_TEST
+
 MW_SUITE("config/expression")
 {
     tcase_add_loop_test(tests, gives_the_result, 0, MW_COUNT(results));
     tcase_add_loop_test(tests, names_the_fault, 0, MW_COUNT(faults));
     tcase_add_loop_test(tests, depth_is_bounded, 0, MW_COUNT(nestings));
     tcase_add_test(tests, arithmetic_agrees_with_c);
+    tcase_add_test(tests, logic_is_three_valued);
 }

@@ -2,11 +2,14 @@
 
 #include "base/bytes.h"
 #include "base/random.h"
+#include "health/benchmark.h"
 #include "millwatch-plugin.h"
 #include "support/suite.h"
 
 #include <iconv.h>
 #include <math.h>
+
+_Static_assert(MW_MAX_CONDITIONS <= MW_BENCHMARK_MAX_CONDITIONS, "the file may ask for more than a benchmark holds");
 
 static const char example[] =
     "station: lakeside\n"
@@ -217,6 +220,7 @@ static const struct {
     { UNIT "    life: {sped: {threshold: 1}}", 5, "did you mean \"speed\"?" },
     { UNIT "    points: {de: {speed: sped}}", 5, "did you mean \"speed\"?" },
     { UNIT "    points: {de: {bearing: {cage: 14.8}}}", 5, "not Hz" },
+    { TAGS "      a{0..65}: {}\n    benchmarks: [{conditions: ['a{1..65}'], channels: [a0]}]", 6, "at most 64" },
     { TAGS "      a: {hihg: 5}", 5, "did you mean \"high\"?" },
     { TAGS "      a: {high: 2,5}", 5, "decimal point" },
     { TAGS "      a: {high: }", 5, "no value" },
