@@ -53,7 +53,7 @@ bool mw_history_read(struct mw_history *history, int64_t from, int64_t until, si
     size_t row = frame->rows;
     if (!mw_store_read_records(history->store, history->columns, from, until, max_rows, frame, err))
         return false;
-    for (; row < frame->rows; row++) {
+    for (; row < frame->rows && (history->bounded.count || history->unit->derived.count); row++) {
         double *values = mw_frame_row(frame, row);
         for (size_t i = 0; i < history->bounded.count; i++) {
             size_t tag = history->bounded.items[i];

@@ -11,6 +11,12 @@ enum {
     DEFAULT_PATIENCE_MS = 5000
 };
 
+/* SQLite's count of its memory takes a lock that all threads share, at every allocation. */
+__attribute__((constructor)) static void skip_memory_statistics(void)
+{
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+}
+
 void mw_store_explain(struct mw_store *store, struct mw_error *err)
 {
     int status = sqlite3_errcode(store->db) & 0xff, cause = sqlite3_system_errno(store->db);
@@ -98,6 +104,11 @@ bool mw_store_begin(struct mw_store *store, enum mw_durability durability, struc
         store->durability = durability;
     }
     return MW_EXECUTE(store, err, "BEGIN IMMEDIATE");
+}
+
+bool mw_store_begin_reading(struct mw_store *store, struct mw_error *err)
+{
+    return MW_EXECUTE(store, err, "BEGIN");
 }
 
 bool mw_store_end(struct mw_store *store, bool ok, struct mw_error *err)

@@ -29,6 +29,8 @@ enum mw_durability {
 
 /* BEGIN IMMEDIATE. Keep it short, and do not nest it. */
 bool mw_store_begin(struct mw_store *store, enum mw_durability durability, struct mw_error *err);
+/* Makes the reads until mw_store_end() see one instant. It holds up no writer. */
+bool mw_store_begin_reading(struct mw_store *store, struct mw_error *err);
 /* Commits if `ok`, else rolls back; true if it committed:
  *     return mw_store_begin(store, MW_SURVIVES_CRASH, err) && mw_store_end(store, work(store, err), err); */
 bool mw_store_end(struct mw_store *store, bool ok, struct mw_error *err);

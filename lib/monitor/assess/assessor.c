@@ -91,15 +91,17 @@ static bool open_stages(struct mw_assessor *assessor, struct mw_store *store, st
     return true;
 }
 
-/* Progress is read first: a run that finishes between the two reads is then seen, and not passed. */
 static bool read_agenda(const struct mw_assessor *assessor, struct agenda *agenda, struct mw_error *err)
 {
     struct mw_store *store = assessor->env.store;
     const char *unit = assessor->env.unit->name;
     const struct mw_run_filter next = { .unit = unit, .after_number = assessor->ledger->last_run, .limit = 1 };
-    return mw_store_get_progress(store, unit, &agenda->recorded, NULL, err) &&
-           mw_store_read_runs(store, &next, &agenda->next_run, err) &&
-           mw_store_read_maintenances(store, unit, &agenda->marks, err);
+    if (!mw_store_begin_reading(store, err))
+        return false;
+    bool ok = mw_store_get_progress(store, unit, &agenda->recorded, NULL, err) &&
+              mw_store_read_runs(store, &next, &agenda->next_run, err) &&
+              mw_store_read_maintenances(store, unit, &agenda->marks, err);
+    return mw_store_end(store, ok, err);
 }
 
 /* Whether all that came before that time has been assessed, a run that began before it included. If not, records are
