@@ -80,7 +80,7 @@ def one_unit(folder: Path, broker: Broker) -> Iterator[Result]:
         # What goes to the write-ahead log is later copied to the database, at most once.
         daily = 2 * (figure(daemon, "io", "write_bytes") - written) * 86400 / WATCH_S / 1e6
         yield Result(f"Written for one unit in a day (twice the rate of {WATCH_S} s)", daily, 50, unit="MB")
-    assert any(each["pdi"] is not None for each in station.json("runs")), "the daemon trained no model"
+    assert any(each["picp"] for each in station.json("evaluate")), "the daemon trained no model"
 
 
 def fleet(folder: Path, broker: Broker) -> Iterator[Result]:
