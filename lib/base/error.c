@@ -14,8 +14,7 @@ static void compose(struct mw_error *err, const char *cause, const char *format,
     char text[sizeof(err->message)];
     vsnprintf(text, sizeof(text), format, args);
     size_t length = strlen(text);
-    if (cause)
-        snprintf(text + length, sizeof(text) - length, ": %s", cause);
+    snprintf(text + length, sizeof(text) - length, "%s%s", *cause ? ": " : "", cause);
     memcpy(err->message, text, strlen(text) + 1);
 }
 
@@ -23,7 +22,7 @@ void mw_error_set(struct mw_error *err, enum mw_error_code code, const char *for
 {
     va_list args;
     va_start(args, format);
-    compose(err, NULL, format, args);
+    compose(err, "", format, args);
     va_end(args);
     err->code = code;
 }

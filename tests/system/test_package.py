@@ -1,5 +1,6 @@
 """The Debian package, built from a fresh clone and used with that clone gone."""
 import os
+import re
 import shutil
 
 import pytest
@@ -36,6 +37,13 @@ def test_installing_makes_the_user_before_its_folders_and_starts_the_service(roo
     script = (root / "DEBIAN/postinst").read_text()
     assert script.index("systemd-sysusers") < script.index("systemd-tmpfiles") < script.index("deb-systemd-invoke")
     assert "is valid" in run(root / "usr/bin/millwatch", "-c", root / "etc/millwatch/millwatch.yaml", "check").stdout
+
+
+def test_it_depends_on_every_program_that_the_service_runs(root):
+    control = (root / "DEBIAN/control").read_text()
+    for program in re.findall(r"^Exec\w+=(\S+)", (root / "lib/systemd/system/millwatch.service").read_text(), re.M):
+        if not (root / program[1:]).exists():
+            assert run("dpkg-query", "--search", program).stdout.split(":")[0] in re.search("Depends:.*", control)[0]
 
 
 @pytest.mark.parametrize("words, offered", [("resc", "rescore"), ("-c x.yaml shelve --f", "--for")])
