@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "base/value.h"
+#include "monitor/mode.h"
 #include "store/records.h"
 #include "table/csv_writer.h"
 
@@ -25,12 +26,18 @@ static void tag_names_release(struct tag_names *names)
     free(names->items);
 }
 
-static void add_name(struct tag_names *names, const char *name)
+static size_t find_name(const struct tag_names *names, const char *name)
 {
     for (size_t i = 0; i < names->count; i++)
         if (strcmp(names->items[i], name) == 0)
-            return;
-    MW_PUSH(*names, mw_strdup(name));
+            return i;
+    return MW_NONE;
+}
+
+static void add_name(struct tag_names *names, const char *name)
+{
+    if (find_name(names, name) == MW_NONE)
+        MW_PUSH(*names, mw_strdup(name));
 }
 
 static bool add_unit_names(struct mw_store *store, const struct mw_unit *unit, struct tag_names *names,
@@ -75,15 +82,33 @@ static void print_plain(const struct mw_columns *columns, int64_t time, const do
     putchar('\n');
 }
 
-static bool print_unit(const struct cli *cli, const struct listing *listing, const char *unit,
+/* A derived tag is not stored if its inputs came at different times, or before it was in the station file. */
+static void fill_in_derived(const struct mw_unit *unit, const struct tag_names *names, const struct mw_frame *frame)
+{
+    MW_AUTOFREE size_t *columns = MW_NEW(size_t, unit->tag_count);
+    MW_AUTOFREE double *by_tag = MW_NEW(double, unit->tag_count);
+    for (size_t tag = 0; tag < unit->tag_count; tag++)
+        columns[tag] = find_name(names, unit->tags[tag].name);
+    for (size_t row = 0; row < frame->rows; row++) {
+        double *values = mw_frame_row(frame, row);
+        for (size_t tag = 0; tag < unit->tag_count; tag++)
+            by_tag[tag] = values[columns[tag]];
+        mw_derive_tags(unit, by_tag);
+        for (size_t tag = 0; tag < unit->tag_count; tag++)
+            if (isnan(values[columns[tag]]))
+                values[columns[tag]] = by_tag[tag];
+    }
+}
+
+static bool print_unit(const struct cli *cli, const struct listing *listing, const struct mw_unit *unit,
                        const struct tag_names *names, struct mw_error *err)
 {
     MW_AUTO(mw_columns)
-    columns = mw_store_columns(listing->store, unit, (const char *const *)names->items, names->count, false, err);
+    columns = mw_store_columns(listing->store, unit->name, (const char *const *)names->items, names->count, false, err);
     if (!columns)
         return false;
     if (!cli->json && !listing->csv) {
-        listing_cell(unit, -20);
+        listing_cell(unit->name, -20);
         for (size_t i = 0; i < names->count; i++)
             listing_cell(names->items[i], column_width(names->items[i]));
         putchar('\n');
@@ -100,6 +125,8 @@ static bool print_unit(const struct cli *cli, const struct listing *listing, con
             return false;
         if (frame.rows == 0)
             break;
+        if (unit->derived.count)
+            fill_in_derived(unit, names, &frame);
         for (size_t row = 0; row < frame.rows; row++)
             print(columns, frame.times[row], mw_frame_row(&frame, row));
     }
@@ -131,7 +158,7 @@ static bool list_records(struct cli *cli, struct mw_error *err)
         const struct mw_unit *unit = &listing.units.items[i];
         MW_SCOPED(tag_names) own = { 0 };
         if (!add_unit_names(listing.store, unit, &own, err) ||
-            !print_unit(cli, &listing, unit->name, listing.csv ? &shared : &own, err))
+            !print_unit(cli, &listing, unit, listing.csv ? &shared : &own, err))
             return false;
     }
     return true;
