@@ -43,7 +43,7 @@ bool mw_store_backup(struct mw_store *store, const char *path, bool replace, str
             return mw_fail(err, MW_ERR_INVALID, "%s is the database itself", path);
         if (!S_ISREG(existing.st_mode))
             return mw_fail(err, MW_ERR_INVALID, "%s exists and is not a plain file", path);
-        if (!replace)
+        if (!replace && existing.st_size > 0)
             return mw_fail(err, MW_ERR_INVALID, "%s exists; choose another name, or give --force to replace it", path);
     }
     MW_AUTOFREE char *partial = mw_format("%s.partial", path);

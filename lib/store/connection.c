@@ -19,7 +19,10 @@ __attribute__((constructor)) static void skip_memory_statistics(void)
 
 void mw_store_explain(struct mw_store *store, struct mw_error *err)
 {
-    int status = sqlite3_errcode(store->db) & 0xff, cause = sqlite3_system_errno(store->db);
+    /* SQLite notes no errno for a write that fails within COMMIT. */
+    int cause = errno, status = sqlite3_errcode(store->db) & 0xff;
+    if (sqlite3_extended_errcode(store->db) != SQLITE_IOERR_WRITE)
+        cause = sqlite3_system_errno(store->db);
     bool is_system = status == SQLITE_IOERR || status == SQLITE_CANTOPEN;
     char buffer[128];
     if (status == SQLITE_BUSY || status == SQLITE_LOCKED)

@@ -16,10 +16,25 @@ static struct mw_store *open_empty(const char *path, struct mw_error *err)
     return store && mw_schema_upgrade(store, &mw_current_schema, err) ? MW_TAKE(store) : NULL;
 }
 
+/* SQLite cannot open a database without room for the index of its log. The feeder leaves that file behind, so that it
+ * can start on a full disk; others keep one that they find. */
+static void keep_log_index(struct mw_store *store)
+{
+    sqlite3_file_control(store->db, "main", SQLITE_FCNTL_PERSIST_WAL, &(int){ 1 });
+}
+
+static bool has_log_index(const struct mw_store *store)
+{
+    MW_AUTOFREE char *index = mw_format("%s-shm", sqlite3_db_filename(store->db, "main"));
+    return access(index, F_OK) == 0;
+}
+
 static struct mw_store *open_existing(const char *path, const char *parameters, int64_t *version, struct mw_error *err)
 {
     MW_AUTOFREE char *uri = mw_store_uri(path, parameters);
     MW_AUTO(mw_store) store = mw_store_connect(uri, path, SQLITE_OPEN_READWRITE, err);
+    if (store && has_log_index(store))
+        keep_log_index(store);
     bool ok =
         store && mw_schema_version(store, &mw_current_schema, version, err) && mw_store_script(store, settings, err);
     return ok ? MW_TAKE(store) : NULL;
@@ -73,6 +88,8 @@ static struct mw_store *open_for_writing(const char *path, bool feed, struct mw_
     MW_AUTO(mw_store) store = open_existing(path, "", &version, err);
     if (!store || !check_writable(store, err) || !(store->lock_file = mw_lock_file_open(path, feed, err)))
         return NULL;
+    if (feed)
+        keep_log_index(store);
     /* auto_vacuum is ignored once the journal mode has been set. */
     if (version == 0 && !mw_store_script(store, "PRAGMA auto_vacuum = INCREMENTAL", err))
         return NULL;

@@ -98,6 +98,8 @@ def test_a_backup_never_replaces_a_file_by_accident(tmp_path):
     assert "itself" in station.run("backup", "small.db", "--force", status=1).stderr
     assert "No such file" in station.run("backup", "missing/copy.db", status=1).stderr
     station.run("backup", "copy.db", "--force")
+    (tmp_path / "from-mktemp").touch()
+    station.run("backup", "from-mktemp")
 
 
 def test_a_backup_beside_the_daemon_can_be_restored(tmp_path):

@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <cblas.h>
+#include <signal.h>
 #include <string.h>
 
 enum {
@@ -142,6 +143,8 @@ int main(int argc, char **argv)
 {
     /* More threads would make results depend on the number of cores. */
     openblas_set_num_threads(1);
+    /* A limit on file size then reads as a full disk, instead of ending the program. */
+    signal(SIGXFSZ, SIG_IGN);
 
     struct mw_error err = { 0 };
     const struct command *command = NULL;
