@@ -149,14 +149,29 @@ static bool report_as(struct mw_store *store, const struct mw_event *event, bool
     return mw_journal_report(store, &report, replayed, err);
 }
 
+/* An alarm that the journal knows already would have its events doubled. */
+static bool add_events_of_new_alarms(const struct rebuild *rebuild, struct mw_store *store, struct mw_error *err)
+{
+    MW_SCOPED(mw_events) rebuilt = { 0 };
+    int64_t last_old;
+    bool ok = mw_store_last_seq(store, &last_old, err) &&
+              mw_store_read_events(rebuild->scratch, &(struct mw_event_filter){ 0 }, &rebuilt, err);
+    for (size_t i = 0; ok && i < rebuilt.count; i++) {
+        struct mw_event alarm;
+        ok = mw_store_get_alarm(store, &rebuilt.items[i].id, &alarm, err);
+        if (ok && (alarm.seq == 0 || alarm.seq > last_old))
+            ok = report_as(store, &rebuilt.items[i], true, err);
+    }
+    return ok;
+}
+
 /* Limit alarms come from samples, not from stored records, so rescoring has no say in them. */
 static bool bring_alarms_into_line(const struct rebuild *rebuild, struct mw_store *store, struct mw_error *err)
 {
     MW_SCOPED(mw_events) rebuilt = { 0 };
     MW_SCOPED(mw_events) standing = { 0 };
-    bool ok = rebuild->events_count
-                  ? mw_store_read_events(rebuild->scratch, &(struct mw_event_filter){ 0 }, &rebuilt, err)
-                  : mw_store_read_all_alarms(rebuild->scratch, &rebuilt, err);
+    bool ok = (!rebuild->events_count || add_events_of_new_alarms(rebuild, store, err)) &&
+              mw_store_read_all_alarms(rebuild->scratch, &rebuilt, err);
     for (size_t i = 0; ok && i < rebuilt.count; i++)
         ok = report_as(store, &rebuilt.items[i], rebuild->events_count, err);
     ok = ok && mw_store_read_open_alarms(store, rebuild->job->unit->name, &standing, err);

@@ -95,3 +95,27 @@ def test_a_baseline_of_dates_takes_the_runs_that_start_within_it(tmp_path):
     text = history.STATION.replace("{runs: 20}", "{from: 2024-01-03, until: 2024-01-20T12:00}")
     runs = replayed(tmp_path, ROWS[:25 * 144], text=text).json("runs")
     assert [one["state"] for one in runs] == ["pending"] * 2 + ["baseline"] * 18 + ["scored"] * 5
+
+
+def write_minutes(station, name, columns, values, first=0):
+    table = [dict(zip(["time", *columns], [history.time_text((first + minute + 0.1) / 1440), *row]))
+             for minute, row in enumerate(values)]
+    return history.write_csv(station.folder / name, table, ["time", *columns])
+
+
+def test_a_derived_tag_joins_separate_replays_by_time(tmp_path):
+    station = Station(tmp_path, "station: s\nunits: {u1: {tags: {x: {}, y: {}, gap: {expr: x - y, high: 5}}}}\n")
+    station.run("replay", write_minutes(station, "x.csv", ["x"], [[minute + 1] for minute in range(20)]))
+    station.run("replay", write_minutes(station, "y.csv", ["y"], [[minute] for minute in range(20)]))
+    assert [record["values"]["gap"] for record in station.json("records")] == [1] * 20
+    assert station.json("events") == []
+
+
+def test_earlier_history_doubles_no_event(tmp_path):
+    station = Station(tmp_path, "station: s\nunits: {u1: {tags: {x: {valid: [0, 1000]}}}}\n")
+    sound = [[minute % 7] for minute in range(600)]
+    station.run("replay", write_minutes(station, "later.csv", ["x"], sound + [[9999]] * 600 + sound * 4, 600))
+    events = station.json("events")
+    assert [event["event"] for event in events] == ["raised", "cleared"]
+    station.run("replay", write_minutes(station, "earlier.csv", ["x"], sound))
+    assert station.json("events") == events

@@ -164,9 +164,12 @@ static bool is_steady_now(const struct mw_recorder *recorder, int64_t time)
 static void check_rules_across_tags(struct mw_recorder *recorder, int64_t time)
 {
     const struct mw_unit *unit = recorder->unit;
+    /* Live, another source's clock may be ahead. In a replay a later sample is just the end of another file. */
+    int64_t oldest = time - unit->steady.max_gap_ms;
+    int64_t newest = recorder->shared->feed == MW_FEED_LIVE ? time + unit->steady.max_gap_ms : time;
     for (size_t tag = 0; tag < unit->tag_count; tag++) {
         const struct mw_tag_track *track = &recorder->tracks[tag];
-        bool is_fresh = !track->tag->expression && llabs(time - track->time) <= unit->steady.max_gap_ms;
+        bool is_fresh = !track->tag->expression && track->time >= oldest && track->time <= newest;
         recorder->snapshot[tag] = is_fresh ? track->value : NAN;
     }
     mw_derive_tags(unit, recorder->snapshot);
