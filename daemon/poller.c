@@ -287,6 +287,13 @@ struct mw_thread *mw_poller_thread(struct mw_poller *poller)
     return &poller->thread;
 }
 
+void mw_poller_introduce(const struct mw_poller *poller, struct mw_monitor *monitor)
+{
+    const struct mw_input *input = poller->input;
+    for (size_t i = 0; input->event_driven && i < input->tag_count; i++)
+        mw_monitor_hold_value(monitor, input->tags[i].unit, input->tags[i].index);
+}
+
 struct mw_wave_job *mw_poller_drain(struct mw_poller *poller, struct mw_monitor *monitor)
 {
     struct mw_wave_job *job = NULL;

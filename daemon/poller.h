@@ -39,6 +39,8 @@ struct mw_poller *mw_poller_new(const struct mw_station *station, size_t source,
 void mw_poller_free(struct mw_poller *poller);
 struct mw_thread *mw_poller_thread(struct mw_poller *poller);
 
+/* Tells the monitor which tags come only when they change. Before the thread starts. */
+void mw_poller_introduce(const struct mw_poller *poller, struct mw_monitor *monitor);
 /* Feeds the samples that wait to the monitor, up to the next waveform, which it returns. NULL when it is done. */
 struct mw_wave_job *mw_poller_drain(struct mw_poller *poller, struct mw_monitor *monitor);
 /* Frees the job, and gives its receipt to a plugin that waits for it. */

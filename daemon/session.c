@@ -95,6 +95,8 @@ static bool start(struct mw_session *session, struct mw_error *err)
     session->monitor = mw_monitor_new(station, session->store, MW_FEED_LIVE, now, err);
     if (!session->monitor || !make_outputs(session, err) || !start_server(session, err))
         return false;
+    for (size_t i = 0; i < station->source_count; i++)
+        mw_poller_introduce(session->pollers[i], session->monitor);
     session->self_check = mw_self_check_new(station, session->pollers, session->monitor, session->store, now);
     for (size_t i = 0; i < session->threads.count; i++)
         if (!mw_thread_start(session->threads.items[i], err))

@@ -200,7 +200,7 @@ json_t *mw_describe_unit(const struct mw_request *request, const struct mw_unit 
         json_object_set_new(out, "maintenance", read_maintenance(request, unit, err)) != 0 ||
         json_object_set_new(out, "lives", read_lives(request, unit, err)) != 0)
         return NULL;
-    MW_AUTOFREE char *why = mw_view_why_unscored(request->store, request->station, unit, err);
+    MW_AUTOFREE char *why = mw_view_why_unscored(request->store, unit, err);
     if (!why)
         return NULL;
     for (size_t i = 0; i < unit->mode_count; i++)

@@ -44,7 +44,7 @@ void mw_monitor_free(struct mw_monitor *monitor)
         mw_recorder_free(monitor->recorders[i]);
     free(monitor->recorders);
     free(monitor->shared.reports.items);
-    mw_unstored_release(&monitor->unstored);
+    mw_unstored_forget(&monitor->unstored, monitor->shared.store);
     free(monitor);
 }
 
@@ -53,6 +53,11 @@ void mw_monitor_on_record(struct mw_monitor *monitor, void (*listener)(void *con
 {
     monitor->shared.listener = listener;
     monitor->shared.context = context;
+}
+
+void mw_monitor_hold_value(struct mw_monitor *monitor, size_t unit, size_t tag)
+{
+    mw_recorder_hold_value(monitor->recorders[unit], tag);
 }
 
 void mw_monitor_feed(struct mw_monitor *monitor, size_t unit, int64_t time, const struct mw_sample *samples,
@@ -115,7 +120,7 @@ bool mw_monitor_commit(struct mw_monitor *monitor, struct mw_error *err)
         return false;
     for (size_t i = 0; i < shared->station->unit_count; i++)
         mw_recorder_stored(monitor->recorders[i]);
-    mw_unstored_release(&monitor->unstored);
+    mw_unstored_forget(&monitor->unstored, shared->store);
     shared->reports.count = 0;
     shared->is_out_of_room = false;
     return true;

@@ -43,6 +43,10 @@ MW_DEFINE_AUTO(mw_monitor);
 void mw_monitor_on_record(struct mw_monitor *monitor, void (*listener)(void *context, const struct mw_closed_record *),
                           void *context);
 
+/* Live: the tag's source sends only changes, so a limit's delay may run out while it is silent. For any other tag, only
+ * a further sample shows that a crossing has lasted. */
+void mw_monitor_hold_value(struct mw_monitor *monitor, size_t unit, size_t tag);
+
 /* One poll or row of one unit. Samples for a record that has closed are merged into history, where they only
  * fill what is missing; give those in order of time too. */
 void mw_monitor_feed(struct mw_monitor *monitor, size_t unit, int64_t time, const struct mw_sample *samples,

@@ -123,8 +123,35 @@ bool mw_store_put_alarm(struct mw_store *store, const struct mw_event *alarm, st
     return write_row(store, "REPLACE INTO alarms " EVENT_VALUES, alarm, err);
 }
 
+static bool refuse_to_overtake(const struct mw_store *store, struct mw_error *err)
+{
+    return mw_fail(
+        err, MW_ERR_BUSY,
+        "%s: the disk is full or the database is locked, and millwatchd has events that must be stored first",
+        store->path);
+}
+
+bool mw_store_begin_for_events(struct mw_store *store, struct mw_error *err)
+{
+    enum {
+        PAUSE_MS = 50
+    };
+    for (int64_t waited = 0; waited <= store->patience_ms; waited += sqlite3_sleep(PAUSE_MS)) {
+        if (mw_lock_file_has_events_waiting(store->lock_file))
+            continue;
+        if (!mw_store_begin(store, MW_SURVIVES_POWER_CUT, err))
+            return false;
+        if (!mw_lock_file_has_events_waiting(store->lock_file))
+            return true;
+        mw_store_end(store, false, err);
+    }
+    return refuse_to_overtake(store, err);
+}
+
 bool mw_store_add_event(struct mw_store *store, struct mw_event *event, struct mw_error *err)
 {
+    if (mw_lock_file_has_events_waiting(store->lock_file))
+        return refuse_to_overtake(store, err);
     /* A writer that was stalled within its transaction may have taken a reserved seq: then the event gets another. */
     int64_t is_taken = 0, last;
     if (event->seq && !mw_query_one_int(MW_QUERY(store, "SELECT 1 FROM events WHERE seq = ?", mw_arg_int(event->seq)),
@@ -142,12 +169,18 @@ bool mw_store_add_event(struct mw_store *store, struct mw_event *event, struct m
 int64_t mw_store_reserve_seq(struct mw_store *store)
 {
     struct mw_error ignored;
+    mw_lock_file_set_events_waiting(store->lock_file, true);
     int64_t last, reserved = mw_lock_file_seq(store->lock_file);
     /* If the database cannot even be read, this gives the last seq that was seen. */
     mw_store_last_seq(store, &last, &ignored);
     int64_t seq = MW_MAX(last, reserved) + 1;
     mw_lock_file_note_seq(store->lock_file, seq);
     return seq;
+}
+
+void mw_store_end_reservations(struct mw_store *store)
+{
+    mw_lock_file_set_events_waiting(store->lock_file, false);
 }
 
 bool mw_store_get_unit_shelf(struct mw_store *store, const char *unit, struct mw_unit_shelf *shelf,

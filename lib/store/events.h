@@ -35,8 +35,10 @@ bool mw_store_get_alarm(struct mw_store *store, const struct mw_alarm_id *id, st
 /* 0 for an empty journal. */
 bool mw_store_last_seq(struct mw_store *store, int64_t *seq, struct mw_error *err);
 
-/* The rest serves monitor/journal.c. */
+/* The rest serves monitor/journal.h. */
 
+/* Begins a transaction that survives a power cut, once the feeder has stored the events that it has in memory. */
+bool mw_store_begin_for_events(struct mw_store *store, struct mw_error *err);
 /* Appends to the journal, and makes it the alarm's last event. With seq 0 it is given the next. */
 bool mw_store_add_event(struct mw_store *store, struct mw_event *event, struct mw_error *err);
 /* Changes an alarm's state without an event. */
@@ -44,6 +46,9 @@ bool mw_store_put_alarm(struct mw_store *store, const struct mw_event *alarm, st
 /* Takes a seq for an event that cannot be stored now. It is noted in room set aside in the lock file, so that
  * no later event repeats it. Only for the MW_STORE_FEED connection. */
 int64_t mw_store_reserve_seq(struct mw_store *store);
+/* From a reservation until this, other connections can add no event (MW_ERR_BUSY). The journal thus grows at its end
+ * only, and no reader's cursor passes an event that is still to come. */
+void mw_store_end_reservations(struct mw_store *store);
 
 /* The shelving of a whole unit; `until` is MW_NO_TIME if there is none. */
 struct mw_unit_shelf {

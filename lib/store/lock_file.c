@@ -6,6 +6,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* The bytes that are locked. */
+enum {
+    FEEDING,
+    EVENTS_WAITING
+};
+
 struct mw_lock_file {
     char *path;
     int fd; /* -1 while a connection that does not feed has found no file */
@@ -34,6 +40,17 @@ static char *lock_path(const char *database)
     return mw_format("%s.lock", real ? real : database);
 }
 
+static bool set_lock(int fd, off_t byte, short type)
+{
+    return fcntl(fd, F_OFD_SETLK, &(struct flock){ .l_type = type, .l_start = byte, .l_len = 1 }) == 0;
+}
+
+static bool is_locked_by_another(int fd, off_t byte)
+{
+    struct flock lock = { .l_type = F_RDLCK, .l_start = byte, .l_len = 1 };
+    return fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+}
+
 static bool take_lock(struct mw_lock_file *file, const char *database, struct mw_error *err)
 {
     if (!mw_create_shared_file(file->path, err))
@@ -41,8 +58,7 @@ static bool take_lock(struct mw_lock_file *file, const char *database, struct mw
     file->fd = open(file->path, O_RDWR | O_CLOEXEC);
     if (file->fd < 0)
         return mw_fail_errno(err, "cannot open %s", file->path);
-    struct flock whole = { .l_type = F_WRLCK };
-    if (fcntl(file->fd, F_OFD_SETLK, &whole) == 0) {
+    if (set_lock(file->fd, FEEDING, F_WRLCK)) {
         mw_lock_file_note_seq(file, mw_lock_file_seq(file));
         return true;
     }
@@ -81,20 +97,24 @@ bool mw_lock_file_is_held(const char *database)
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return false;
-    struct flock whole = { .l_type = F_RDLCK };
-    bool held = fcntl(fd, F_OFD_GETLK, &whole) == 0 && whole.l_type != F_UNLCK;
+    bool held = is_locked_by_another(fd, FEEDING);
     close(fd);
     return held;
 }
 
+static bool is_open(struct mw_lock_file *file)
+{
+    if (file && file->fd < 0)
+        file->fd = open(file->path, O_RDONLY | O_CLOEXEC);
+    return file && file->fd >= 0;
+}
+
 int64_t mw_lock_file_seq(struct mw_lock_file *file)
 {
-    if (!file)
+    if (!is_open(file))
         return 0;
-    if (file->fd < 0)
-        file->fd = open(file->path, O_RDONLY | O_CLOEXEC);
     int64_t noted;
-    if (file->fd >= 0 && pread(file->fd, &noted, sizeof(noted), 0) == sizeof(noted) && noted < INT64_C(1) << 53)
+    if (pread(file->fd, &noted, sizeof(noted), 0) == sizeof(noted) && noted < INT64_C(1) << 53)
         file->seq = MW_MAX(file->seq, noted);
     return file->seq;
 }
@@ -105,4 +125,14 @@ void mw_lock_file_note_seq(struct mw_lock_file *file, int64_t seq)
     /* Should this fail too, the number still holds for as long as the process lives. */
     if (pwrite(file->fd, &seq, sizeof(seq), 0) == sizeof(seq) && seq > 0)
         fdatasync(file->fd);
+}
+
+void mw_lock_file_set_events_waiting(struct mw_lock_file *file, bool waiting)
+{
+    set_lock(file->fd, EVENTS_WAITING, waiting ? F_WRLCK : F_UNLCK);
+}
+
+bool mw_lock_file_has_events_waiting(struct mw_lock_file *file)
+{
+    return is_open(file) && is_locked_by_another(file->fd, EVENTS_WAITING);
 }

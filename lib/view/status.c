@@ -110,7 +110,7 @@ json_t *mw_view_status(struct mw_store *store, const struct mw_station *station,
     json_object_set_new(status, "station", mw_json_text(station->name));
     json_object_set_new(status, "notes", json_array());
     for (size_t i = 0; i < mw_stage_count; i++)
-        if (mw_stages[i] && mw_stages[i]->summarise && !mw_stages[i]->summarise(&env, status, err))
+        if (mw_stages[i]->summarise && !mw_stages[i]->summarise(&env, status, err))
             return NULL;
     return json_incref(status);
 }

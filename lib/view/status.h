@@ -12,5 +12,4 @@ json_t *mw_view_status(struct mw_store *store, const struct mw_station *station,
 json_t *mw_view_health(struct mw_store *store, const struct mw_station *station, const struct mw_unit *unit,
                        size_t mode, struct mw_error *err);
 /* Why the unit has no scored run and what to change, as one or two sentences; "" if it has one. NULL on failure. */
-char *mw_view_why_unscored(struct mw_store *store, const struct mw_station *station, const struct mw_unit *unit,
-                           struct mw_error *err);
+char *mw_view_why_unscored(struct mw_store *store, const struct mw_unit *unit, struct mw_error *err);

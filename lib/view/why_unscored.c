@@ -106,10 +106,8 @@ static char *why_still_learning(struct mw_store *store, const struct mw_unit *un
                      mode, mw_date_text(best.ends).text, best.runs);
 }
 
-char *mw_view_why_unscored(struct mw_store *store, const struct mw_station *station, const struct mw_unit *unit,
-                           struct mw_error *err)
+char *mw_view_why_unscored(struct mw_store *store, const struct mw_unit *unit, struct mw_error *err)
 {
-    (void)station;
     struct mw_run_counts counts;
     struct mw_progress recorded;
     struct survey survey;

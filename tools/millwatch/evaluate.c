@@ -68,7 +68,7 @@ static bool evaluate_scorer(const struct mw_scorer *scorer, json_t *rows, struct
 
 static bool explain_absence(const struct mw_stage_env *env, struct mw_error *err)
 {
-    MW_AUTOFREE char *why = mw_view_why_unscored(env->store, env->station, env->unit, err);
+    MW_AUTOFREE char *why = mw_view_why_unscored(env->store, env->unit, err);
     if (!why)
         return false;
     const char *otherwise = env->unit->benchmark_count

@@ -131,7 +131,7 @@ bool replay_outcome_print(const struct replay_outcome *outcome, const struct cli
     if (!mw_store_count_runs(cli->store, unit->name, 0, &findings.runs, err) ||
         !count_events(&findings, cli->store, unit->name, outcome->seq_before, err) ||
         !mw_store_read_open_alarms(cli->store, unit->name, &findings.open, err) ||
-        !(findings.why_unscored = mw_view_why_unscored(cli->store, cli->station, unit, err)))
+        !(findings.why_unscored = mw_view_why_unscored(cli->store, unit, err)))
         return false;
     if (cli->json) {
         print_json(unit->name, outcome, &findings);

@@ -29,7 +29,7 @@ static bool rescore_unit(struct cli *cli, const struct mw_unit *unit, bool dry_r
         fprintf(out, ", %zu event%s; nothing was changed\n", CLI_COUNTED(result.events));
         return true;
     }
-    MW_AUTOFREE char *why = mw_view_why_unscored(cli->store, cli->station, unit, err);
+    MW_AUTOFREE char *why = mw_view_why_unscored(cli->store, unit, err);
     fprintf(out, "%s%s\n", why && *why ? "; " : "", why ? why : "");
     return why != NULL;
 }

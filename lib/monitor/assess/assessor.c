@@ -37,10 +37,9 @@ static void agenda_release(struct agenda *agenda)
 }
 
 /* Calls a hook of every stage that has it, and leaves the enclosing function if one fails. */
-#define EACH_STAGE(assessor, hook, ...)                                      \
-    for (size_t stage = 0; stage < mw_stage_count; stage++)                  \
-        if (mw_stages[stage] && mw_stages[stage]->hook &&                    \
-            !mw_stages[stage]->hook((assessor)->stages[stage], __VA_ARGS__)) \
+#define EACH_STAGE(assessor, hook, ...)                                                                \
+    for (size_t stage = 0; stage < mw_stage_count; stage++)                                            \
+        if (mw_stages[stage]->hook && !mw_stages[stage]->hook((assessor)->stages[stage], __VA_ARGS__)) \
     return false
 
 struct mw_assessor *mw_assessor_new(const struct mw_station *station, const struct mw_unit *unit, enum mw_feed feed)
@@ -86,7 +85,7 @@ static bool open_stages(struct mw_assessor *assessor, struct mw_store *store, st
         return false;
     assessor->committed_cursor = assessor->ledger->cursor;
     for (size_t i = 0; i < mw_stage_count; i++)
-        if (mw_stages[i] && !(assessor->stages[i] = mw_stages[i]->open(&assessor->env, err)))
+        if (!(assessor->stages[i] = mw_stages[i]->open(&assessor->env, err)))
             return false;
     return true;
 }

@@ -29,6 +29,7 @@ struct mw_tag_track {
     int64_t resumed_at;        /* `time` when the process started: samples up to there are folded already */
     int64_t implausible_since; /* the first record of the span under way, or MW_NO_TIME */
     size_t span;               /* its place in `spans`, or MW_NONE */
+    bool is_held;              /* silence means that its value has not changed */
 };
 
 struct mw_recorder {
@@ -71,6 +72,7 @@ void mw_recorder_put_out(struct mw_recorder *recorder, struct mw_fold *fold, boo
 void mw_recorder_close_before(struct mw_recorder *recorder, int64_t time);
 void mw_recorder_close_late(struct mw_recorder *recorder);
 
+void mw_recorder_hold_value(struct mw_recorder *recorder, size_t tag);
 void mw_recorder_tick(struct mw_recorder *recorder, struct mw_clock now);
 
 /* The values that wait for a commit. */

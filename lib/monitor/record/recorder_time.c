@@ -47,11 +47,25 @@ static void rewind_if_clear(struct mw_recorder *recorder)
     }
 }
 
+void mw_recorder_hold_value(struct mw_recorder *recorder, size_t tag)
+{
+    const struct mw_unit *unit = recorder->unit;
+    recorder->tracks[tag].is_held = true;
+    for (size_t i = 0; i < unit->derived.count; i++) {
+        struct mw_tag_track *derived = &recorder->tracks[unit->derived.items[i]];
+        size_t count;
+        const size_t *inputs = mw_expression_inputs(derived->tag->expression, &count);
+        derived->is_held = true;
+        while (count--)
+            derived->is_held &= recorder->tracks[inputs[count]].is_held;
+    }
+}
+
 static void let_delays_run_out(struct mw_recorder *recorder, int64_t time)
 {
     for (size_t tag = 0; tag < recorder->unit->tag_count; tag++) {
         const struct mw_tag_track *track = &recorder->tracks[tag];
-        if (track->limit && !isnan(track->value) && track->time != track->resumed_at)
+        if (track->limit && track->is_held && !isnan(track->value) && track->time != track->resumed_at)
             mw_limit_wait_until(track->limit, time, &recorder->shared->reports);
     }
 }

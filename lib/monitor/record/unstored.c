@@ -8,8 +8,10 @@ enum {
     MOST_EVENTS = 8192
 };
 
-void mw_unstored_release(struct mw_unstored *unstored)
+void mw_unstored_forget(struct mw_unstored *unstored, struct mw_store *store)
 {
+    if (unstored->events.count)
+        mw_store_end_reservations(store);
     mw_events_release(&unstored->events);
     mw_events_release(&unstored->alarms);
     unstored->dropped = 0;

@@ -11,7 +11,7 @@ struct mw_unstored {
     size_t dropped;          /* the oldest events, once there are too many */
 };
 
-void mw_unstored_release(struct mw_unstored *unstored);
+void mw_unstored_forget(struct mw_unstored *unstored, struct mw_store *store);
 void mw_unstored_report(struct mw_unstored *unstored, struct mw_store *store, const struct mw_alarm_report *report);
-/* Writes within a transaction; once that has committed, release it. */
+/* Writes within a transaction; once that has committed, forget them. */
 bool mw_unstored_store(const struct mw_unstored *unstored, struct mw_store *store, struct mw_error *err);

@@ -40,10 +40,35 @@ END_TEST
 
 START_TEST(a_delay_runs_out_for_a_source_that_only_sends_changes)
 {
-    MW_SCOPED(live) live = live_start("{tags: {x: {high: 10, delay: 30s}}}");
+    MW_SCOPED(live)
+    live = live_start("{tags: {x: {high: 10, delay: 30s}, y: {}, twice: {expr: 2 * x, high: 20, delay: 40s}}}");
+    mw_monitor_hold_value(live.monitor, 0, 0);
     live_poll(&live, MW_SECOND, 11, 0);
     live_wait(&live, MW_MINUTE);
-    ck_assert_str_eq(live_events(&live, MW_ALARM_LIMIT), "raised warning@30");
+    ck_assert_str_eq(live_events(&live, MW_ALARM_LIMIT), "raised warning@30; raised warning@40");
+}
+END_TEST
+
+START_TEST(the_silence_of_a_polled_device_neither_raises_nor_clears)
+{
+    MW_SCOPED(live) live = live_start("{tags: {x: {high: 10, delay: 30s, off_delay: 30s}}}");
+    live_poll(&live, MW_SECOND, 11, 0);
+    live_wait(&live, 59 * MW_SECOND);
+    live_poll(&live, MW_MINUTE, 5, 0);
+    live_poll(&live, MW_MINUTE, 11, 0);
+    live_poll(&live, MW_SECOND, 5, 0);
+    live_wait(&live, MW_MINUTE);
+    ck_assert_str_eq(live_events(&live, MW_ALARM_LIMIT), "raised warning@150");
+}
+END_TEST
+
+START_TEST(an_alarm_that_leaves_the_station_file_is_cleared_only_once)
+{
+    MW_SCOPED(live) live = live_start("{tags: {x: {high: 10}}}");
+    live_poll(&live, MW_SECOND, 11, 0);
+    live_poll(&live, MW_SECOND, 5, 0);
+    live_restart(&live, "{tags: {x: {}}}");
+    ck_assert_str_eq(live_events(&live, MW_ALARM_LIMIT), "raised warning@0; cleared warning@1; acked warning@2");
 }
 END_TEST
 
@@ -104,6 +129,8 @@ MW_SUITE("monitor/limit")
 {
     tcase_add_loop_test(tests, limits_give_the_same_events_with_and_without_restarts, 0, 2 * MW_COUNT(stories));
     tcase_add_test(tests, a_delay_runs_out_for_a_source_that_only_sends_changes);
+    tcase_add_test(tests, the_silence_of_a_polled_device_neither_raises_nor_clears);
+    tcase_add_test(tests, an_alarm_that_leaves_the_station_file_is_cleared_only_once);
     tcase_add_test(tests, steady_only_ignores_starts_and_stops);
     tcase_add_test(tests, derived_tags_are_checked_at_each_sample);
     tcase_add_test(tests, an_alarm_follows_its_limit_out_of_the_station_file_and_back);

@@ -153,7 +153,14 @@ START_TEST(events_wait_in_memory_while_the_database_is_locked)
         ck_assert(waiting->items[i].unstored && waiting->items[i].seq == (int64_t)i + 2);
 
     SUCCEEDS(mw_store_end(other, true, &err));
+    /* Another writer may be first at the database, but its events may not overtake those. */
+    struct mw_error refusal;
+    struct mw_event early = mw_alarm_untouched(&waiting->items[0].id);
+    mw_store_set_patience(other, 0);
+    ck_assert(!mw_store_begin_for_events(other, &refusal) && refusal.code == MW_ERR_BUSY);
+    ck_assert(!mw_store_add_event(other, &early, &refusal) && refusal.code == MW_ERR_BUSY);
     live_poll(&live, 10 * MW_SECOND, 11, 0);
+    SUCCEEDS(mw_store_begin_for_events(other, &err) && mw_store_end(other, true, &err));
     ck_assert_uint_eq(mw_monitor_unstored_events(live.monitor)->count, 0);
     ck_assert_str_eq(live_events(&live, MW_ALARM_LIMIT), "raised warning@0; cleared warning@1; raised warning@120");
     ck_assert_str_eq(live_events(&live, MW_ALARM_SYSTEM), "raised warning@3; cleared warning@132");
