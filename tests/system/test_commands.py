@@ -12,7 +12,8 @@ from support.programs import DATA, MILLWATCH, Station, json_lines, needs_data, r
 @pytest.fixture(scope="module")
 def station(tmp_path_factory):
     station = Station(tmp_path_factory.mktemp("commands"), history.STATION)
-    station.run("replay", history.write_csv(station.folder / "history.csv", history.rows(30, lambda day: 90 * (day > 28))))
+    rows = history.rows(30, lambda day: 90 * (day > 28))
+    station.run("replay", history.write_csv(station.folder / "history.csv", rows))
     return station
 
 

@@ -13,8 +13,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, *kinds):
-    return [body.replace("\\\n", "") for kind, body in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S)
-            if kind in kinds]
+    fenced = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S)
+    return [body.replace("\\\n", "") for kind, body in fenced if kind in kinds]
 
 
 def commands(page):
@@ -22,7 +22,8 @@ def commands(page):
 
 
 def station_files(page):
-    return [block for block in blocks(page, "yaml") if re.search(r"^(station|units|sources|mqtt|http|retention):", block, re.M)]
+    return [block for block in blocks(page, "yaml")
+            if re.search(r"^(station|units|sources|mqtt|http|retention):", block, re.M)]
 
 
 def pages_with(find):
@@ -40,8 +41,8 @@ def shell(command, folder):
 def worn_station(tmp_path_factory):
     folder = tmp_path_factory.mktemp("docs")
     shutil.copy(ROOT / "conf/pumped-storage.yaml", folder)
-    shell("millwatch-sim csv pumped-storage --days 200 --step 5m --wear-from 130d --wear-limit-after 60d --out export.csv; "
-          "millwatch replay export.csv", folder)
+    shell("millwatch-sim csv pumped-storage --days 200 --step 5m --wear-from 130d --wear-limit-after 60d "
+          "--out export.csv; millwatch replay export.csv", folder)
     return folder
 
 
@@ -71,7 +72,8 @@ def test_commands_that_cannot_be_run_here_at_least_exist(page):
 
 
 def anchors(page):
-    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"^#+ (.*)", page.read_text(), re.M)}
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -50,7 +50,8 @@ def test_it_depends_on_every_program_that_the_service_runs(root):
 def test_completion(root, words, offered):
     script = (f"source {root}/usr/share/bash-completion/completions/millwatch; COMP_WORDS=(millwatch {words}); "
               'COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); '
-              f'_millwatch {root}/usr/bin/millwatch "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"; echo "${{COMPREPLY[@]}}"')
+              f'_millwatch {root}/usr/bin/millwatch "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"; '
+              'echo "${COMPREPLY[@]}"')
     assert run("bash", "-c", script).stdout.split() == [offered]
 
 
@@ -76,7 +77,8 @@ def test_the_example_plugin_builds_against_it_and_loads(root, tmp_path):
     run("cc", "-shared", "-fPIC", "-Wall", "-Werror", *flags, root / "usr/share/doc/millwatch/examples/sysfs.c",
         "-o", tmp_path / "sysfs.so")
     (tmp_path / "temp").write_text("41500\n")
-    station = example_station(tmp_path, f"station: box\nrecord_every: 1s\nsources: {{box: {{type: sysfs, folder: {tmp_path}}}}}\n"
+    station = example_station(tmp_path, "station: box\nrecord_every: 1s\n"
+                              f"sources: {{box: {{type: sysfs, folder: {tmp_path}}}}}\n"
                               "units: {cabinet: {source: box, tags: {cpu: {file: temp, scale: 0.001}}}}\n")
     plugins = {"MILLWATCH_PLUGIN_PATH": str(tmp_path)}
     daemon = Daemon(station, env=plugins)

@@ -15,7 +15,8 @@ def replayed(folder, *parts, text=history.STATION):
 
 
 def assessed_events(events):
-    return [(event["time"], event["id"], event["event"], event["message"]) for event in events if event["kind"] != "limit"]
+    return [(event["time"], event["id"], event["event"], event["message"])
+            for event in events if event["kind"] != "limit"]
 
 
 @pytest.fixture(scope="module")

@@ -30,7 +30,8 @@ def test_memory_and_descriptors_stay_flat(tmp_path):
             ends = [payload.split('"end":"')[1][:10] for payload in states.payloads("")[-1:] if payload]
             return (date.fromisoformat(ends[0]) - START).days if ends else 0
 
-        with Simulator(station, "pumped-storage", "--row-a-poll", "--step", "1h", "--days", DAYS), Daemon(station) as daemon:
+        simulator = Simulator(station, "pumped-storage", "--row-a-poll", "--step", "1h", "--days", DAYS)
+        with simulator, Daemon(station) as daemon:
             # Models are still being added for the first 400 days.
             wait_for(lambda: scored_days() > 480, timeout=600)
             early = resources(daemon.process)

@@ -57,7 +57,8 @@ def beside_sqlite(folder: Path) -> Iterator[Result]:
 
     yield Result("Store 864,000 records of 12 tags from CSV", storing, 2, importing, "sqlite3 .import")
     sizes = [path.stat().st_size / RECORDS / TAGS for path in (scored.folder / "lakeside.db", peer)]
-    yield Result(f"The same on disk, scores and models included (sqlite3: {sizes[1]:.1f})", sizes[0], 6, unit="bytes a value")
+    yield Result(f"The same on disk, scores and models included (sqlite3: {sizes[1]:.1f})", sizes[0], 6,
+                 unit="bytes a value")
     yield Result("The same with training, scoring and forecasts", scoring, 1 / 5, importing, "sqlite3 .import")
     yield Result("Peak memory of that replay", peak_megabytes(scored), 64, unit="MB")
 
@@ -81,7 +82,8 @@ def more_history(folder: Path) -> Iterator[Result]:
     looks = cpu_seconds(lambda: year.run("status"), lambda: decade.run("status"), repeats=5)
     starts = cpu_seconds(lambda: start_and_stop(year), lambda: start_and_stop(decade))
     for name, (short, long) in ("`status`", looks), ("Starting the daemon", starts):
-        yield Result(f"{name} with ten years stored ({long * 1000:.0f} ms), against one", long / short, FLAT, unit="times")
+        yield Result(f"{name} with ten years stored ({long * 1000:.0f} ms), against one", long / short, FLAT,
+                     unit="times")
 
 
 def more_tags(folder: Path) -> Iterator[Result]:
