@@ -23,6 +23,13 @@ struct mw_watch {
         int64_t since;
         double size, threshold, doubt;
     } departure;
+    /* Departures in close succession are one matter. */
+    struct {
+        bool open;
+        size_t departures;
+        int64_t since, open_until;
+        int64_t until; /* the next departure belongs to it before then, even if it has been closed */
+    } matter;
     /* Squared one-step errors of every few records, to show users what the model is worth. */
     struct {
         size_t records;
@@ -34,7 +41,8 @@ enum mw_watch_event {
     MW_WATCH_NOTHING,
     MW_WATCH_DEPARTED,
     MW_WATCH_RETURNED,
-    MW_WATCH_ACCEPTED, /* the new level has held for a day, and is left to drift */
+    MW_WATCH_ACCEPTED, /* there has been no further jump for a day */
+    MW_WATCH_SETTLED,  /* nor for so long that the matter is closed */
 };
 
 struct mw_watch_result {

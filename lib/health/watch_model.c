@@ -7,13 +7,29 @@
 
 #define LAST (MW_WATCH_WINDOW - 1)
 /* In usual spacings: a longer step skips records, and a much longer one breaks the window. */
-#define LATE_FROM 1.5
-#define GAP_FROM 3.5
+#define GAP_FROM 1.5
+#define BREAK_FROM 3.5
+/* In usual spacings: longer gaps are all alike. */
+#define LONGEST_GAP 144.0
+#define USUAL_OVER 50
 #define FINE_BELOW 0.02
 #define LARGEST_INPUT 6.0
 
+static void move_toward(double *usual, double value, bool started)
+{
+    if (!started || isnan(*usual))
+        *usual = value;
+    else if (!isnan(value))
+        *usual += (value - *usual) / USUAL_OVER;
+}
+
 void mw_watch_window_push(struct mw_watch_window *window, const struct mw_watch_sample *sample)
 {
+    move_toward(&window->usual, sample->value, window->started);
+    for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++)
+        move_toward(&window->usual_conditions[c], sample->conditions[c], window->started);
+    window->started = true;
+
     memmove(window->values, window->values + 1, LAST * sizeof(window->values[0]));
     memmove(window->conditions, window->conditions + 1, LAST * sizeof(window->conditions[0]));
     for (size_t i = window->count == 0 ? 0 : LAST; i <= LAST; i++) {
@@ -48,8 +64,11 @@ size_t mw_watch_class(const struct mw_watch_model *model, double variance)
 size_t mw_watch_tolerance_class(const struct mw_watch_model *model, const struct mw_watch_window *window,
                                 const struct mw_watch_sample *sample)
 {
-    if (window->count < 2 || (double)(sample->time - window->time) > LATE_FROM * model->spacing_ms)
-        return MW_WATCH_AFTER_GAP;
+    enum mw_watch_link link = mw_watch_model_link(model, window, sample);
+    if (link != MW_WATCH_NEXT)
+        return link == MW_WATCH_SHORT_GAP ? MW_WATCH_ACROSS_SHORT_GAP : MW_WATCH_ACROSS_BREAK;
+    if (window->count < 2)
+        return MW_WATCH_SECOND;
     return !sample->steady ? MW_WATCH_STARTING : mw_watch_class(model, mw_watch_variance(window));
 }
 
@@ -78,6 +97,27 @@ void mw_watch_inputs(const struct mw_watch_model *model, const struct mw_watch_w
     }
 }
 
+/* Levels are taken from their recent means, so that wear and seasons do not count as jumps. */
+void mw_watch_gap_inputs(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                         const struct mw_watch_sample *sample, float inputs[MW_WATCH_GAP_INPUTS])
+{
+    double facts[MW_WATCH_GAP_INPUTS / 2] = { 3, (window->values[LAST] - window->usual) / (3 * model->change),
+                                              (window->values[LAST] - window->values[LAST - 1]) / model->change };
+    for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++) {
+        double spread = (model->conditions[c].high - model->conditions[c].low) / 8;
+        double before = window->conditions[LAST][c],
+               now = isnan(sample->conditions[c]) ? before : sample->conditions[c];
+        facts[3 + 2 * c] = spread > 0 ? (before - window->usual_conditions[c]) / spread : 0;
+        facts[4 + 2 * c] = spread > 0 ? (now - window->usual_conditions[c]) / spread : 0;
+    }
+    float length = (float)fmin(log((double)(sample->time - window->time) / model->spacing_ms) / log(LONGEST_GAP), 1);
+    for (size_t i = 0; i < MW_COUNT(facts); i++) {
+        inputs[2 * i] = (1 - length) * bounded(facts[i]);
+        inputs[2 * i + 1] = length * bounded(facts[i]);
+    }
+    inputs[MW_WATCH_GAP_INPUTS - 1] = 8 * length * (1 - length);
+}
+
 double mw_watch_line(const struct mw_watch_model *model, const float inputs[MW_WATCH_INPUTS])
 {
     return mw_ridge_predict(model->line, inputs + MW_WATCH_INPUTS - MW_WATCH_LINE_INPUTS, MW_WATCH_LINE_INPUTS);
@@ -90,17 +130,23 @@ void mw_watch_model_free(struct mw_watch_model *model)
     free(model);
 }
 
-bool mw_watch_model_follows(const struct mw_watch_model *model, const struct mw_watch_window *window,
-                            const struct mw_watch_sample *sample)
+enum mw_watch_link mw_watch_model_link(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                                       const struct mw_watch_sample *sample)
 {
-    return window->count > 0 && sample->time > window->time &&
-           (double)(sample->time - window->time) <= GAP_FROM * model->spacing_ms;
+    if (!window->started || sample->time <= window->time)
+        return MW_WATCH_UNRELATED;
+    double spacings = (double)(sample->time - window->time) / model->spacing_ms;
+    return spacings > BREAK_FROM ? MW_WATCH_BREAK : spacings > GAP_FROM ? MW_WATCH_SHORT_GAP : MW_WATCH_NEXT;
 }
 
 double mw_watch_model_predict(const struct mw_watch_model *model, const struct mw_watch_window *window,
                               const struct mw_watch_sample *sample)
 {
     float inputs[MW_WATCH_INPUTS], remainder = 0;
+    if (model->bridges && mw_watch_model_link(model, window, sample) != MW_WATCH_NEXT) {
+        mw_watch_gap_inputs(model, window, sample, inputs);
+        return window->values[LAST] + mw_ridge_predict(model->gap_line, inputs, MW_WATCH_GAP_INPUTS) * model->change;
+    }
     mw_watch_inputs(model, window, sample, inputs);
     const struct mw_regressor *net = model->nets[mw_watch_class(model, mw_watch_variance(window))];
     if (net)
@@ -123,6 +169,8 @@ static void code_numbers(struct mw_watch_model *model, const struct mw_codec *co
 {
     MW_CODEC_NUMBERS(codec, &model->change, &model->remainder, &model->resolution, &model->spacing_ms);
     mw_codec_doubles(codec, model->line, MW_COUNT(model->line));
+    mw_codec_flag(codec, &model->bridges);
+    mw_codec_doubles(codec, model->gap_line, MW_COUNT(model->gap_line));
     mw_codec_doubles(codec, model->class_from, MW_WATCH_CLASSES);
     mw_codec_doubles(codec, model->tolerances, MW_WATCH_TOLERANCES);
     for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++)

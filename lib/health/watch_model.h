@@ -16,12 +16,15 @@ struct mw_watch_sample {
     bool steady;
 };
 
-/* The latest samples, oldest first. Starts zeroed; set `count` to 0 to start afresh. */
+/* The latest samples, oldest first. Starts zeroed; set `count` to 0 after a break. */
 struct mw_watch_window {
     double values[MW_WATCH_WINDOW];
     double conditions[MW_WATCH_WINDOW][MW_WATCH_CONDITIONS];
     size_t count; /* the places before these repeat the first */
     int64_t time;
+    /* Means over some fifty samples, which go on across breaks. */
+    bool started;
+    double usual, usual_conditions[MW_WATCH_CONDITIONS];
 };
 
 /* A missing condition keeps its last value. */
@@ -34,13 +37,21 @@ struct mw_watch_model *mw_watch_model_train(const struct mw_watch_sample *sample
 void mw_watch_model_free(struct mw_watch_model *model);
 MW_DEFINE_AUTO(mw_watch_model);
 
-/* Whether the sample follows the window without a gap. The next two functions need that. */
-bool mw_watch_model_follows(const struct mw_watch_model *model, const struct mw_watch_window *window,
-                            const struct mw_watch_sample *sample);
-/* These use the sample's time, conditions and steadiness, but not its value. */
+/* How a sample joins the window. In any gap the machine may have stood still. */
+enum mw_watch_link {
+    MW_WATCH_NEXT,
+    MW_WATCH_SHORT_GAP, /* a record or two are missing */
+    MW_WATCH_BREAK,     /* more are: the window must start afresh */
+    MW_WATCH_UNRELATED, /* the window is empty, or not older */
+};
+
+enum mw_watch_link mw_watch_model_link(const struct mw_watch_model *model, const struct mw_watch_window *window,
+                                       const struct mw_watch_sample *sample);
+/* These use the sample's time, conditions and steadiness, but not its value. It must not be unrelated. */
 double mw_watch_model_predict(const struct mw_watch_model *model, const struct mw_watch_window *window,
                               const struct mw_watch_sample *sample);
-/* The usual largest error, which one healthy record in a thousand passes; above 0. */
+/* The usual largest error, which one healthy record in a thousand passes; above 0. Across a gap it holds
+ * for rises only, and it is infinite for breaks if the baseline had too few. */
 double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct mw_watch_window *window,
                                 const struct mw_watch_sample *sample);
 

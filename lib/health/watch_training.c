@@ -10,6 +10,7 @@
 #define MOST_BATCHES 500
 #define MOST_EPOCHS 12
 #define MOST_WINDOWS 16000
+#define MOST_GAPS 4000
 #define LEARNING_RATE 0.012F
 /* A class with fewer windows has the line alone. */
 #define LEAST_CLASS_SIZE 60
@@ -17,32 +18,43 @@
 #define USUAL_LARGEST 0.999
 #define LEAST_REMAINDER 0.02
 #define LEAST_SHARE 0.9
+/* What happens in a stop varies with the season far more than one baseline shows. */
+#define BREAK_MARGIN 1.6
 
 struct samples {
     const struct mw_watch_sample *items;
     size_t count;
 };
 
-/* Walks over the samples that have a window before them. */
+/* Walks over the samples, each with the window before it. */
 struct walk {
     struct samples samples;
     struct mw_watch_window window;
     size_t next;
     const struct mw_watch_sample *sample;
+    enum mw_watch_link link;
 };
+
+/* Goes to the next sample whose link lies in that range. */
+static bool walk_to(struct walk *walk, const struct mw_watch_model *model, enum mw_watch_link least,
+                    enum mw_watch_link most)
+{
+    while (walk->next < walk->samples.count) {
+        if (walk->link >= MW_WATCH_BREAK)
+            walk->window.count = 0;
+        if (walk->sample)
+            mw_watch_window_push(&walk->window, walk->sample);
+        walk->sample = &walk->samples.items[walk->next++];
+        walk->link = mw_watch_model_link(model, &walk->window, walk->sample);
+        if (walk->link >= least && walk->link <= most)
+            return true;
+    }
+    return false;
+}
 
 static bool walk_on(struct walk *walk, const struct mw_watch_model *model)
 {
-    if (walk->sample)
-        mw_watch_window_push(&walk->window, walk->sample);
-    while (walk->next < walk->samples.count) {
-        walk->sample = &walk->samples.items[walk->next++];
-        if (mw_watch_model_follows(model, &walk->window, walk->sample))
-            return true;
-        walk->window.count = 0;
-        mw_watch_window_push(&walk->window, walk->sample);
-    }
-    return false;
+    return walk_to(walk, model, MW_WATCH_NEXT, MW_WATCH_NEXT);
 }
 
 static double usual_spacing(struct samples samples)
@@ -114,22 +126,43 @@ static struct examples make_examples(const struct mw_watch_model *model, struct 
     return made;
 }
 
+/* Adds the mean of the members' ridge regressions to `line`, which has width + 1 places. */
+static void fit_ridge(const float *inputs, const float *targets, size_t count, size_t width, double *line)
+{
+    MW_AUTOFREE uint8_t *thirds = MW_NEW(uint8_t, count);
+    for (size_t i = 0; i < count; i++)
+        thirds[i] = (uint8_t)(i * MW_MEMBERS / count);
+    MW_AUTOFREE double *lines = mw_alloc(width + 1, sizeof(double[MW_MEMBERS]));
+    mw_ridge_fit(&(struct mw_training_rows){ count, width, 1, inputs, targets, thirds }, 0, lines);
+    for (size_t i = 0; i < MW_MEMBERS * (width + 1); i++)
+        line[i % (width + 1)] += lines[i] / MW_MEMBERS;
+}
+
+static void fit_gap_line(struct mw_watch_model *model, struct samples samples)
+{
+    MW_AUTOFREE float *inputs = mw_alloc(MOST_GAPS, sizeof(float[MW_WATCH_GAP_INPUTS]));
+    MW_AUTOFREE float *targets = MW_NEW(float, MOST_GAPS);
+    size_t count = 0;
+    for (struct walk walk = { samples }; count < MOST_GAPS && walk_to(&walk, model, MW_WATCH_SHORT_GAP, MW_WATCH_BREAK);
+         count++) {
+        mw_watch_gap_inputs(model, &walk.window, walk.sample, inputs + count * MW_WATCH_GAP_INPUTS);
+        targets[count] = (float)((walk.sample->value - walk.window.values[MW_WATCH_WINDOW - 1]) / model->change);
+    }
+    model->bridges = count >= LEAST_CLASS_SIZE;
+    if (model->bridges)
+        fit_ridge(inputs, targets, count, MW_WATCH_GAP_INPUTS, model->gap_line);
+}
+
 /* A line follows rare large swings of load exactly, which a small network takes long to learn. */
 static void fit_line(struct mw_watch_model *model, struct examples *examples)
 {
     size_t count = examples->count;
     MW_AUTOFREE float *inputs = mw_alloc(count, sizeof(float[MW_WATCH_LINE_INPUTS]));
-    MW_AUTOFREE uint8_t *thirds = MW_NEW(uint8_t, count);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         memcpy(inputs + i * MW_WATCH_LINE_INPUTS, examples->windows + (i + 1) * MW_WATCH_INPUTS - MW_WATCH_LINE_INPUTS,
                sizeof(float[MW_WATCH_LINE_INPUTS]));
-        thirds[i] = (uint8_t)(i * MW_MEMBERS / count);
-    }
-    double lines[MW_MEMBERS * MW_COUNT(model->line)], squares = 0;
-    mw_ridge_fit(&(struct mw_training_rows){ count, MW_WATCH_LINE_INPUTS, 1, inputs, examples->targets, thirds }, 0,
-                 lines);
-    for (size_t i = 0; i < MW_COUNT(lines); i++)
-        model->line[i % MW_COUNT(model->line)] += lines[i] / MW_MEMBERS;
+    fit_ridge(inputs, examples->targets, count, MW_WATCH_LINE_INPUTS, model->line);
+    double squares = 0;
     for (size_t i = 0; i < count; i++) {
         examples->targets[i] -= (float)mw_watch_line(model, examples->windows + i * MW_WATCH_INPUTS);
         squares += examples->targets[i] * examples->targets[i];
@@ -174,11 +207,12 @@ static void calibrate(struct mw_watch_model *model, struct samples samples)
 {
     MW_LIST(double) errors[MW_WATCH_TOLERANCES] = { 0 };
     double resolution = INFINITY;
-    for (struct walk walk = { samples }; walk_on(&walk, model);) {
+    for (struct walk walk = { samples }; walk_to(&walk, model, MW_WATCH_NEXT, MW_WATCH_BREAK);) {
         double change = fabs(walk.sample->value - walk.window.values[MW_WATCH_WINDOW - 1]);
         resolution = change > 0 ? fmin(resolution, change) : resolution;
         size_t class = mw_watch_tolerance_class(model, &walk.window, walk.sample);
-        MW_PUSH(errors[class], fabs(walk.sample->value - mw_watch_model_predict(model, &walk.window, walk.sample)));
+        double error = walk.sample->value - mw_watch_model_predict(model, &walk.window, walk.sample);
+        MW_PUSH(errors[class], walk.link == MW_WATCH_NEXT ? fabs(error) : fmax(error, 0));
     }
     model->resolution = isfinite(resolution) ? resolution : model->change;
     /* The next step of a coarse scale is no surprise, however seldom it comes. */
@@ -193,6 +227,8 @@ static void calibrate(struct mw_watch_model *model, struct samples samples)
         bool unknown = i >= MW_WATCH_CLASSES && errors[i].count < LEAST_CLASS_SIZE;
         model->tolerances[i] = fmax(model->tolerances[i], (unknown ? 3 : LEAST_SHARE) * widest);
     }
+    model->tolerances[MW_WATCH_ACROSS_BREAK] *=
+        errors[MW_WATCH_ACROSS_BREAK].count < LEAST_CLASS_SIZE ? INFINITY : BREAK_MARGIN;
 }
 
 struct mw_watch_model *mw_watch_model_train(const struct mw_watch_sample *samples, size_t count)
@@ -208,6 +244,7 @@ struct mw_watch_model *mw_watch_model_train(const struct mw_watch_sample *sample
         model->conditions[c] = measure_condition(model, all, c);
     MW_SCOPED(examples) examples = make_examples(model, all);
     fit_line(model, &examples);
+    fit_gap_line(model, all);
     for (size_t i = 0; i < MW_WATCH_CLASSES; i++)
         model->nets[i] = train_class(&examples, i);
     calibrate(model, all);

@@ -60,6 +60,10 @@ def story(station):
             for event in station.json("events")]
 
 
+def watch_story(station):
+    return [each[1:] for each in story(station) if "watch" in each[0]]
+
+
 def test_healthy_signals_that_sit_still_raise_nothing(tmp_path):
     station = replay(tmp_path, healthy())
     assert story(station) == []
@@ -72,11 +76,44 @@ def test_a_step_is_a_watch_alarm_until_it_goes_back(tmp_path):
     columns = healthy()
     columns["bearing"][ONSET:ONSET + 40] += 10
     station = replay(tmp_path, columns)
-    assert [each for each in story(station) if "watch" in each[0]] == [("u/watch/bearing", "raised", 2),
-                                                                       ("u/watch/bearing", "cleared", 42)]
+    assert watch_story(station) == [("raised", 2), ("cleared", 42)]
     assert station.json("events")[0]["message"].startswith("bearing (gearbox) rose suddenly by ")
     with sqlite3.connect(tmp_path / "s.db") as database:
         assert database.execute("SELECT count(*) FROM health_degrees WHERE degree < 0.6").fetchone()[0] in (7, 8)
+
+
+def test_a_tag_that_keeps_jumping_is_one_alarm(tmp_path):
+    columns = healthy()
+    for onset in ONSET, ONSET + 3 * PER_DAY, ONSET + 6 * PER_DAY:
+        columns["bearing"][onset:onset + 100] += np.linspace(10, 0, 100)
+    station = replay(tmp_path, columns)
+    assert [each[0] for each in watch_story(station)] == ["raised", "eased"] + ["escalated", "eased"] * 2
+    assert any("3 jumps since" in alarm["message"] for alarm in station.json("alarms"))
+
+
+def test_a_chattering_tag_clears_a_day_after_its_last_jump(tmp_path):
+    columns = healthy()
+    columns["bearing"][ONSET:ONSET + 160][np.arange(160) % 40 < 20] += 10
+    events = watch_story(replay(tmp_path, columns))
+    assert [each[0] for each in events].count("raised") == 2
+    assert events[-1] == ("cleared", 142 + PER_DAY)
+
+
+@pytest.mark.parametrize("first, length, step, raised_at", [
+    (1, 20, 10, [22]), (2, 20, 10, [22]), (-1, 2, 10, [3]), (-21, 20, 10, [2]), (-1, 2, -10, []), (-1, 20, -10, []),
+])
+@pytest.mark.parametrize("gap", ["stop", "no rows"])
+def test_a_rise_beside_a_gap_is_found_and_cooling_in_one_is_not(tmp_path, gap, first, length, step, raised_at):
+    """The baseline has gaps of both lengths to learn from."""
+    columns = healthy()
+    rows = np.arange(len(DAYS))
+    out = (rows < 12 * PER_DAY) & ((rows % 23 == 0) | (rows % 46 < 5))
+    out[ONSET + first:ONSET + first + length] = True
+    columns["bearing"][ONSET:] += step
+    for name in columns if gap == "no rows" else ["load"]:
+        columns[name][out] = np.nan if gap == "no rows" else 0
+    text = STATION.replace("    baseline:", "    steady: {after_start: 0s, before_stop: 0s}\n    baseline:")
+    assert [at for event, at in watch_story(replay(tmp_path, columns, text)) if event == "raised"] == raised_at
 
 
 @pytest.mark.parametrize("tag, value, delay, recovery, word", [

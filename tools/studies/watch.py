@@ -56,14 +56,15 @@ class Turbine:
         return rows[self.columns["speed"][rows] > 1000]
 
     def delays(self, station: Station, alarm: str, onsets: Rows) -> Array:
-        """Records from each onset to the next raising of the alarm, both counted."""
-        raised = np.searchsorted(self.days, [days_of(time) - 1e-6 for time in raisings(station, alarm)])
+        """Records from each onset to the next raising or escalation of the alarm, both counted."""
+        raised = np.searchsorted(self.days, [days_of(time) - 1e-6
+                                             for time in raisings(station, alarm, ("raised", "escalated"))])
         return np.append(raised, np.inf)[np.searchsorted(raised, onsets)] - onsets + 1.0
 
 
-def raisings(station: Station, prefix: str) -> list[str]:
+def raisings(station: Station, prefix: str, kinds: tuple[str, ...] = ("raised",)) -> list[str]:
     return [event["time"] for event in station.json("events")
-            if event["id"].startswith(prefix) and event["event"] == "raised"]
+            if event["id"].startswith(prefix) and event["event"] in kinds]
 
 
 def turbines(folder: Path) -> Iterator[Turbine]:
@@ -84,20 +85,32 @@ def as_measured(turbine: Turbine) -> tuple[list[list[object]], int]:
         watched = [tag for tag in turbine.columns if tag not in CONDITIONS]
         station = turbine.replay(folder, watched, turbine.columns["gear_bearing"])
         rows = [[turbine.name, tag, errors["rmse"], errors["last_value_rmse"],
-                 len(raisings(station, f"u/watch/{tag}")) / years]
+                 len(raisings(station, f"u/watch/{tag}")) / years,
+                 len(raisings(station, f"u/watch/{tag}", ("raised", "escalated"))) / years]
                 for tag, errors in station.json("status")[0]["watch"]["tags"].items()]
         return rows, len(raisings(station, "u/sensor/"))
 
 
-def with_steps(turbine: Turbine) -> list[object]:
-    onsets, values = turbine.onsets(STEP_EVERY), turbine.columns["gear_bearing"].copy()
+def steps_found(turbine: Turbine, onsets: Rows) -> NDArray[np.bool_]:
+    values = turbine.columns["gear_bearing"].copy()
     for onset in onsets:
         values[onset:onset + STEP_RECORDS] += STEP_K
     with scratch() as folder:
-        found = turbine.delays(turbine.replay(folder, ["gear_bearing"], values), "u/watch/", onsets) <= FOUND_WITHIN
-    around = onsets[:, None] + np.arange(-2, FOUND_WITHIN - 1)
-    unbroken = (np.diff(turbine.days[around]) < 1.5 / 144).all(1) & (turbine.columns["speed"][around] > 1000).all(1)
-    return [turbine.name, *(f"{found[kind].sum()} of {kind.sum()}" for kind in (unbroken, ~unbroken))]
+        return turbine.delays(turbine.replay(folder, ["gear_bearing"], values), "u/watch/", onsets) <= FOUND_WITHIN
+
+
+def with_steps(turbine: Turbine) -> list[object]:
+    """Steps at evenly spread records, and then steps that are moved to the next gap."""
+    onsets = turbine.onsets(STEP_EVERY)
+    running = np.flatnonzero(turbine.columns["speed"] > 1000)
+    missing = np.round(np.diff(turbine.days[running], prepend=turbine.days[0]) * 144) - 1
+    after_gaps = np.flatnonzero(missing > 0)
+    gaps = np.unique(after_gaps[np.searchsorted(running[after_gaps], onsets[:-3])])
+    gaps = gaps[np.diff(gaps, prepend=0) > STEP_EVERY / 2]
+    shifts = np.resize([-2, 0, 1, -1, 0, 2], len(gaps))
+    anywhere, near = steps_found(turbine, onsets), steps_found(turbine, running[gaps + shifts])
+    kinds = shifts < 0, (shifts == 0) & (missing[gaps] <= 2), (shifts == 0) & (missing[gaps] > 2), shifts > 0
+    return [turbine.name, *(f"{found.sum()} of {len(found)}" for found in [anywhere, *(near[kind] for kind in kinds)])]
 
 
 def with_frozen_sensor(turbine: Turbine) -> list[object]:
@@ -117,9 +130,11 @@ def main() -> None:
             tags += rows
             steps.append(with_steps(turbine))
             sensors.append([turbine.name, sensor_alarms, *with_frozen_sensor(turbine)])
-    print_table("One record ahead", ["Turbine", "Tag", "RMSE, K", "Last value's RMSE, K", "Alarms a year"], tags)
+    print_table("One record ahead",
+                ["Turbine", "Tag", "RMSE, K", "Last value's RMSE, K", "Alarms a year", "Jumps a year"], tags)
     print_table(f"Steps of {STEP_K} K on the gearbox bearing, found within {FOUND_WITHIN} records",
-                ["Turbine", "In unbroken running", "Beside a gap or a stop"], steps)
+                ["Turbine", "At any record", "Just before a gap", "In a gap of 1 or 2 records", "In a longer gap",
+                 "Just after a gap"], steps)
     print_table("The gearbox bearing's sensor, frozen for 3 days",
                 ["Turbine", "Sensor alarms on the data as it is", "Found", "After hours of running (median)"], sensors)
 

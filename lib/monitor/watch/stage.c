@@ -20,30 +20,48 @@ static struct mw_alarm_report report_on(const struct mw_unit *unit, const struct
     return mw_alarm_report_of(mw_alarm_id_of(unit->name, MW_ALARM_WATCH, name), time, severity);
 }
 
+static enum mw_severity severity_of(const struct mw_watch *watch)
+{
+    if (watch->departure.active)
+        return MW_SEVERITY_WARNING;
+    return watch->matter.open ? MW_SEVERITY_ADVISORY : MW_SEVERITY_NONE;
+}
+
+static void tell_event(const struct mw_watch *watch, enum mw_watch_event event, const char *unit, struct mw_bytes *text)
+{
+    const char *verb = watch->departure.size > 0 ? "rose" : "fell";
+    struct mw_short_text size = mw_quantity_text(fabs(watch->departure.size), unit);
+    if (event == MW_WATCH_DEPARTED)
+        mw_bytes_printf(text, "%s suddenly by %s at %s and has stayed there", verb, size.text,
+                        mw_time_text(watch->departure.since).text);
+    else if (event == MW_WATCH_ACCEPTED)
+        mw_bytes_printf(text, "%s suddenly by %s on %s and has not jumped back", verb, size.text,
+                        mw_date_text(watch->departure.since).text);
+    else if (event == MW_WATCH_RETURNED)
+        mw_bytes_printf(text, "has come back");
+    else
+        mw_bytes_printf(text, "has not departed again since %s", mw_date_text(watch->departure.since).text);
+    if (watch->matter.open && watch->matter.departures > 1)
+        mw_bytes_printf(text, "; that makes %zu jumps since %s", watch->matter.departures,
+                        mw_date_text(watch->matter.since).text);
+}
+
 static void report_event(const struct mw_watcher *watcher, const struct mw_watcher_tag *watched,
                          const struct mw_watch_sample *sample, enum mw_watch_event event, struct mw_outcome *outcome)
 {
     const struct mw_unit *unit = watcher->env->unit;
     const struct mw_tag *tag = &unit->tags[watched->inputs.tag];
-    struct mw_alarm_report report =
-        report_on(unit, watched, sample->time, event == MW_WATCH_DEPARTED ? MW_SEVERITY_WARNING : MW_SEVERITY_NONE);
+    const struct mw_watch *watch = &watched->watch;
+    struct mw_alarm_report report = report_on(unit, watched, sample->time, severity_of(watch));
     report.value = sample->value;
+    if (event == MW_WATCH_DEPARTED)
+        report.threshold =
+            sample->value - watch->departure.size + copysign(watch->departure.threshold, watch->departure.size);
     MW_AUTOFREE char *name = tag->component ? mw_format("%s (%s)", tag->name, tag->component) : mw_strdup(tag->name);
-    struct mw_short_text now = mw_quantity_text(sample->value, tag->unit);
-    double size = watched->watch.departure.size;
-    if (event == MW_WATCH_DEPARTED) {
-        report.threshold = sample->value - size + copysign(watched->watch.departure.threshold, size);
-        mw_alarm_report_say(&report, "%s %s suddenly by %s at %s and has stayed there; it reads %s (%s)", name,
-                            size > 0 ? "rose" : "fell", mw_quantity_text(fabs(size), tag->unit).text,
-                            mw_time_text(watched->watch.departure.since).text, now.text,
-                            unit->modes[watcher->mode].name);
-    } else if (event == MW_WATCH_RETURNED) {
-        mw_alarm_report_say(&report, "%s has come back; it reads %s", name, now.text);
-    } else {
-        mw_alarm_report_say(&report,
-                            "%s has made no further jump for a day; it reads %s, and is no longer judged by it", name,
-                            now.text);
-    }
+    MW_SCOPED(mw_bytes) story = { 0 };
+    tell_event(watch, event, tag->unit, &story);
+    mw_alarm_report_say(&report, "%s %s; it reads %s (%s)", name, (const char *)story.data,
+                        mw_quantity_text(sample->value, tag->unit).text, unit->modes[watcher->mode].name);
     MW_PUSH(outcome->reports, report);
 }
 
@@ -62,13 +80,14 @@ static void take_record(struct mw_watcher *watcher, int64_t time, const double *
                         struct mw_outcome *outcome)
 {
     const struct mw_unit *unit = watcher->env->unit;
-    if (operation.mode == MW_MODE_UNKNOWN)
+    /* A stop is a gap like any other. */
+    if (operation.mode == MW_MODE_UNKNOWN || operation.mode == MW_MODE_STOPPED)
         return;
     for (size_t i = 0; i < unit->watch.count && operation.mode != watcher->mode; i++)
         mw_watch_interrupt(&watcher->tags[i].watch);
     watcher->mode = operation.mode;
     bool judged = false;
-    for (size_t i = 0; i < unit->watch.count && operation.mode != MW_MODE_STOPPED; i++) {
+    for (size_t i = 0; i < unit->watch.count; i++) {
         struct mw_watcher_tag *tag = &watcher->tags[i];
         const struct mw_watch_model *model = tag->by_mode[operation.mode].model;
         if (!model || isnan(values[tag->inputs.tag]))
@@ -119,9 +138,9 @@ static bool maintain(void *stage, const struct mw_maintenance *mark, int64_t now
     struct mw_watcher *watcher = stage;
     for (size_t i = 0; i < watcher->env->unit->watch.count; i++) {
         struct mw_watcher_tag *tag = &watcher->tags[i];
-        if (!mark->rebaseline && tag->watch.departure.active && tag->watch.departure.since > mark->effective)
+        if (!mark->rebaseline && tag->watch.matter.open && tag->watch.departure.since > mark->effective)
             continue;
-        if (tag->watch.departure.active) {
+        if (tag->watch.matter.open) {
             struct mw_alarm_report report = report_on(watcher->env->unit, tag, now, MW_SEVERITY_NONE);
             mw_alarm_report_say(&report, "the watch on %s starts afresh after maintenance", report.id.subject);
             MW_PUSH(outcome->reports, report);

@@ -18,7 +18,7 @@ struct mw_watcher_tag {
 struct mw_watcher {
     const struct mw_stage_env *env;
     struct mw_watcher_tag *tags; /* as in unit->watch */
-    size_t mode;                 /* of the last record */
+    size_t mode;                 /* of the last record that had one */
     int64_t judged;              /* the last record that had a degree, or MW_NO_TIME */
     struct mw_frame degrees;     /* the lowest of each hour, not yet saved */
     bool forgotten;              /* the kept models are to be dropped */

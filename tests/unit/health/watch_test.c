@@ -28,7 +28,7 @@ static struct mw_watch_model *learn(void)
 }
 
 struct story {
-    size_t at[MW_WATCH_ACCEPTED + 1], events; /* records after the onset */
+    size_t at[MW_WATCH_SETTLED + 1], events; /* records after the onset */
     double worst_doubt;
     struct mw_watch watch;
 };
@@ -98,9 +98,10 @@ START_TEST(only_sudden_lasting_departures_count)
     ck_assert_uint_eq(spiked.events, 0);
     ck_assert_double_eq(spiked.worst_doubt, 1);
 
-    /* Its end, two days on, is no new departure. */
+    /* Its end, two days on, closes the matter. */
     struct story step = follow(model, lasting_step);
-    ck_assert_uint_eq(step.events, 2);
+    ck_assert_uint_eq(step.events, 3);
+    ck_assert_uint_eq(step.at[MW_WATCH_RETURNED], 302);
     ck_assert_uint_eq(step.at[MW_WATCH_DEPARTED], 2);
     ck_assert_uint_eq(step.at[MW_WATCH_ACCEPTED], 144);
 
