@@ -77,8 +77,8 @@ static bool switch_station(struct daemon *daemon, struct mw_error *err)
         return false;
     if (!is_same_file(next->database, daemon->station->database))
         return mw_fail(err, MW_ERR_INVALID, "another database, %s, needs a restart", next->database);
-    if (mw_monitor_unstored_events(daemon->session->monitor)->count > 0)
-        return mw_fail(err, MW_ERR_FULL, "the database cannot be written, and what waits in memory would be lost");
+    if (!mw_session_flush(daemon->session, err))
+        return mw_fail_within(err, "what waits in memory would be lost");
     end_session(daemon, !has_same_status_topic(daemon->station, next));
     daemon->session = mw_session_start(next, daemon->store, daemon->bell, err);
     if (!daemon->session)

@@ -176,6 +176,13 @@ void mw_session_step(struct mw_session *session)
     session->stepped_at = now.monotonic;
 }
 
+bool mw_session_flush(struct mw_session *session, struct mw_error *err)
+{
+    bool ok = mw_monitor_flush(session->monitor, err);
+    spread(session, true, mw_monotonic_ms());
+    return ok;
+}
+
 static void stop_inputs(struct mw_session *session)
 {
     mw_stop_ask(&session->stop_polling);

@@ -39,6 +39,8 @@ struct mw_session *mw_session_start(const struct mw_station *station, struct mw_
 /* The main thread's work. Call it whenever the bell rings, and every MW_SESSION_STEP_MS. */
 #define MW_SESSION_STEP_MS 250
 void mw_session_step(struct mw_session *session);
+/* Stores what waits in memory, which shows that stopping would lose nothing. The session goes on either way. */
+bool mw_session_flush(struct mw_session *session, struct mw_error *err);
 /* Stores what is in memory and ends the threads, within about three seconds. False if storing failed. */
 bool mw_session_stop(struct mw_session *session, bool say_offline, struct mw_error *err);
 /* After mw_session_stop(). False, with nothing freed, while a thread is still stuck: ask again later. */

@@ -6,8 +6,7 @@
 #include <math.h>
 
 enum {
-    MOST_WAITING_REPORTS = 1024,
-    LAST_LOCK_WAIT_MS = 2000
+    MOST_WAITING_REPORTS = 1024
 };
 
 /* The longest stretch of a replay whose records fit the memory set aside, and at most a day. */
@@ -146,7 +145,5 @@ bool mw_monitor_finish(struct mw_monitor *monitor, struct mw_error *err)
         mw_recorder_put_out(recorder, &recorder->open[0], monitor->shared.feed == MW_FEED_REPLAY);
         mw_recorder_close_late(recorder);
     }
-    if (monitor->shared.feed == MW_FEED_LIVE)
-        mw_store_set_patience(monitor->shared.store, LAST_LOCK_WAIT_MS);
-    return mw_monitor_commit(monitor, err);
+    return monitor->shared.feed == MW_FEED_LIVE ? mw_monitor_flush(monitor, err) : mw_monitor_commit(monitor, err);
 }

@@ -71,6 +71,8 @@ const struct mw_events *mw_monitor_unstored_events(const struct mw_monitor *moni
  * alone, so that a replay that is killed and run again ends alike. */
 bool mw_monitor_commit_due(struct mw_monitor *monitor, int64_t next_time);
 bool mw_monitor_commit(struct mw_monitor *monitor, struct mw_error *err);
+/* Live: commits now, with more patience for a lock. If that fails, the events are among the unstored ones. */
+bool mw_monitor_flush(struct mw_monitor *monitor, struct mw_error *err);
 /* Commits with the open records stored. Later samples of the same intervals still fold into them. */
 bool mw_monitor_finish(struct mw_monitor *monitor, struct mw_error *err);
 

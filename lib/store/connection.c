@@ -100,6 +100,11 @@ bool mw_store_script(struct mw_store *store, const char *sql, struct mw_error *e
 
 bool mw_store_begin(struct mw_store *store, enum mw_durability durability, struct mw_error *err)
 {
+    /* With a write-ahead log, SQLite would go on writing to a file that nobody can open. */
+    int has_moved = 0;
+    sqlite3_file_control(store->db, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
+    if (has_moved && store->lock_file)
+        return mw_fail(err, MW_ERR_SYSTEM, "%s: the database was moved, replaced or deleted while in use", store->path);
     if (durability != store->durability) {
         bool waits = durability == MW_SURVIVES_POWER_CUT;
         if (!mw_store_script(store, waits ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL", err))

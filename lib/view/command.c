@@ -4,6 +4,18 @@
 
 #include <string.h>
 
+/* A client that fills in a fixed form sends null for what it does not use. */
+static void drop_nulls(json_t *command)
+{
+    const char *key;
+    json_t *value;
+    void *next;
+    json_object_foreach_safe (command, next, key, value) {
+        if (json_is_null(value))
+            json_object_del(command, key);
+    }
+}
+
 static bool read_action(json_t *command, struct mw_operator_action *action, struct mw_error *err)
 {
     static const char *const verbs[] = {
@@ -39,6 +51,7 @@ bool mw_command_carry_out(struct mw_store *store, const struct mw_station *stati
     json_auto_t *command = json_loadb(text ? text : "", size, JSON_REJECT_DUPLICATES, &fault);
     if (!command)
         return mw_fail(err, MW_ERR_USAGE, "the command is not JSON: %s", fault.text);
+    drop_nulls(command);
     struct mw_operator_action action = { .by = by, .now = now };
     return read_action(command, &action, err) && mw_journal_act(store, station, &action, given, err);
 }

@@ -88,10 +88,11 @@ def test_status_shows_mode_baseline_health_and_alarms(station):
     ("{unit: MW}", "{valid: [500, 600]}", "power has no value"),
     ("    benchmarks:\n      - {conditions: [power], channels: [shaft]}\n", "", "no `benchmarks`"),
 ])
-def test_a_replay_that_scores_nothing_says_why(tmp_path, old, new, says):
+def test_replay_and_status_say_why_nothing_is_scored(tmp_path, old, new, says):
     station = Station(tmp_path, history.STATION.replace(old, new))
     done = station.run("replay", history.write_csv(tmp_path / "history.csv", history.rows(4)))
     assert says in done.stdout + done.stderr
+    assert says in station.run("status").stdout or "benchmarks" in says
 
 
 @needs_data

@@ -49,7 +49,7 @@ def test_an_alarm_goes_through_every_topic(tmp_path, broker, rack):
         assert json.loads(retained[f"{ROOT}/alarms/{ALARM}"]) == raised
         assert json.loads(subscriber.payloads("units/u1/state")[0])["values"] == {"level": 10}
 
-        broker.publish(f"{ROOT}/commands", {"command": "ack", "id": ALARM, "by": "Åse"})
+        broker.publish(f"{ROOT}/commands", {"command": "ack", "id": ALARM, "by": "Åse", "for": None})
         assert subscriber.wait_for_event(event="acked")["by"] == "Åse"
         rack.level = 10
         wait_for(lambda: subscriber.payloads(ALARM)[-1] == "")

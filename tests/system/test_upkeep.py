@@ -126,3 +126,25 @@ def test_a_locked_database_can_be_read_but_not_written(tmp_path):
         other.execute("BEGIN IMMEDIATE")
         assert "locked" in station.run("test-alarm", status=1).stderr
         assert len(station.json("events")) == 2
+
+
+def test_a_reload_or_a_stop_that_meets_a_lock_loses_no_alarm(tmp_path):
+    with Rack() as rack, Daemon(small_station(tmp_path, rack.port)) as daemon:
+        with closing(sqlite3.connect(tmp_path / "mill.db")) as other:
+            other.execute("BEGIN IMMEDIATE")
+            assert not daemon.reload() and "would be lost" in daemon.log()
+            rack.level = 150.0
+            polls = rack.polls
+            wait_for(lambda: rack.polls > polls + 2)
+            daemon.process.terminate()
+            assert daemon.process.wait(60) == 1
+    assert "u1/limit/level" in (tmp_path / "alarms.log").read_text()
+
+
+def test_a_database_that_is_moved_from_under_the_daemon_is_missed(tmp_path):
+    with Rack() as rack, Daemon(station := small_station(tmp_path, rack.port)) as daemon:
+        (tmp_path / "mill.db").rename(tmp_path / "moved.db")
+        rack.level = 150.0
+        daemon.wait_for_log("moved, replaced or deleted")
+        (tmp_path / "moved.db").rename(tmp_path / "mill.db")
+        wait_for(lambda: {"u1/limit/level", "station/system/storage"} == {one["id"] for one in station.json("events")})

@@ -66,6 +66,16 @@ static bool print_alarms(struct mw_store *store, const char *unit, const char *i
     return true;
 }
 
+static bool note_why_unscored(struct mw_store *store, const struct mw_unit *unit, json_t *status, struct mw_error *err)
+{
+    if (unit->benchmark_count == 0 || !text_of(status, "time", NULL) || !isnan(number_of(status, "pdi")))
+        return true;
+    MW_AUTOFREE char *why = mw_view_why_unscored(store, unit, err);
+    if (why && *why)
+        json_array_append_new(json_object_get(status, "notes"), json_sprintf("nothing is scored yet: %s", why));
+    return why != NULL;
+}
+
 static bool show_status(struct cli *cli, struct mw_error *err)
 {
     struct cli_units units;
@@ -80,7 +90,7 @@ static bool show_status(struct cli *cli, struct mw_error *err)
     }
     for (size_t i = 0; i < units.count; i++) {
         json_auto_t *status = mw_view_status(cli->store, cli->station, &units.items[i], err);
-        if (!status)
+        if (!status || !note_why_unscored(cli->store, &units.items[i], status, err))
             return false;
         if (cli->json) {
             cli_print_json(json_incref(status));

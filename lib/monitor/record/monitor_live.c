@@ -81,23 +81,26 @@ static void watch_clocks(struct mw_monitor *monitor, struct mw_clock now)
                       "the clocks are steady again");
 }
 
-static void carry_on_in_memory(struct mw_monitor *monitor, struct mw_clock now, const struct mw_error *cause)
+static void decide_in_memory(struct mw_monitor *monitor)
 {
     struct mw_recording *shared = &monitor->shared;
-    if (cause) {
-        size_t backlog = 0;
-        for (size_t i = 0; i < shared->station->unit_count; i++)
-            backlog += mw_recorder_backlog(monitor->recorders[i]);
-        shared->is_out_of_room = backlog >= MW_MOST_WAITING_VALUES;
-        bool is_losing = shared->is_out_of_room || monitor->unstored.dropped;
-        MW_AUTOFREE char *message = mw_format("%s; alarms still go out, %s", cause->message,
-                                              is_losing ? "but history is being lost" : "and history waits in memory");
-        report_system(monitor, "storage", &monitor->storage_alarm,
-                      is_losing ? MW_SEVERITY_CRITICAL : MW_SEVERITY_WARNING, now.wall, message);
-    }
     for (size_t i = 0; i < shared->reports.count; i++)
         mw_unstored_report(&monitor->unstored, shared->store, &shared->reports.items[i]);
     shared->reports.count = 0;
+}
+
+static void report_storage_failure(struct mw_monitor *monitor, struct mw_clock now, const struct mw_error *cause)
+{
+    struct mw_recording *shared = &monitor->shared;
+    size_t backlog = 0;
+    for (size_t i = 0; i < shared->station->unit_count; i++)
+        backlog += mw_recorder_backlog(monitor->recorders[i]);
+    shared->is_out_of_room = backlog >= MW_MOST_WAITING_VALUES;
+    bool is_losing = shared->is_out_of_room || monitor->unstored.dropped;
+    MW_AUTOFREE char *message = mw_format("%s; alarms still go out, %s", cause->message,
+                                          is_losing ? "but history is being lost" : "and history waits in memory");
+    report_system(monitor, "storage", &monitor->storage_alarm, is_losing ? MW_SEVERITY_CRITICAL : MW_SEVERITY_WARNING,
+                  now.wall, message);
 }
 
 static bool is_commit_due(const struct mw_monitor *monitor, struct mw_clock now)
@@ -120,7 +123,7 @@ static bool commit_live(struct mw_monitor *monitor, struct mw_clock now)
     struct mw_error err;
     if (!is_commit_due(monitor, now)) {
         bool has_reports = monitor->shared.reports.count > 0;
-        carry_on_in_memory(monitor, now, NULL);
+        decide_in_memory(monitor);
         return has_reports;
     }
     monitor->committed_at = now.monotonic;
@@ -133,8 +136,18 @@ static bool commit_live(struct mw_monitor *monitor, struct mw_clock now)
         monitor->failing_since = now.monotonic;
     if (err.code == MW_ERR_BUSY && now.monotonic - monitor->failing_since < LOCK_GRACE_MS)
         return false;
-    carry_on_in_memory(monitor, now, &err);
+    report_storage_failure(monitor, now, &err);
+    decide_in_memory(monitor);
     return true;
+}
+
+bool mw_monitor_flush(struct mw_monitor *monitor, struct mw_error *err)
+{
+    mw_store_set_patience(monitor->shared.store, LOCK_GRACE_MS);
+    bool ok = mw_monitor_commit(monitor, err);
+    mw_store_set_patience(monitor->shared.store, LOCK_WAIT_MS);
+    decide_in_memory(monitor);
+    return ok;
 }
 
 static bool end_shelving(struct mw_monitor *monitor, struct mw_clock now)
