@@ -20,6 +20,8 @@
 #define PIECE_TURNS 64
 /* A line that was steady all along stands lower than this in the piece, against its height in the whole. */
 #define SMEARED_FROM 0.75
+/* The share by which speed and slip may move a bearing's line within a record. */
+#define WANDER 0.01
 /* Shaft and gear lines crowd the lowest part of a spectrum. */
 #define WIDE_BAND_FROM 0.0625
 #define ENVELOPE_TOP_HZ 1000
@@ -136,9 +138,10 @@ static void read_bearing_levels(struct work *work, struct mw_band band)
     work->analysis->envelope_rms = envelope.rms;
     for (enum mw_fault fault = MW_FAULT_OUTER_RACE; fault <= MW_FAULT_CAGE; fault++) {
         struct mw_band window = mw_bearing_window(&work->machine, work->shaft, fault);
-        if (window.low_hz >= MW_LEAST_IMPACTS * envelope.spectrum.resolution_hz)
-            work->analysis->signatures[fault].level =
-                mw_spectrum_peak(&envelope.spectrum, window.low_hz, window.high_hz).amplitude;
+        if (!(window.low_hz >= MW_LEAST_IMPACTS * envelope.spectrum.resolution_hz))
+            continue;
+        struct mw_line line = mw_spectrum_line(&envelope.spectrum, window.low_hz, window.high_hz);
+        work->analysis->signatures[fault].level = mw_spectrum_gathered(&envelope.spectrum, &line, WANDER * line.hz);
     }
     add_band(work, &envelope);
 }

@@ -11,6 +11,7 @@
 #define RUB_FIRST_ORDER 3
 #define RUB_LAST_ORDER 10
 #define RUB_NEEDED_LINES 3
+#define RUNOUT_THIRD_ORDER 0.25
 #define GRID_HARMONICS 6
 /* With no baseline a line can only be weighed against the rest of its waveform, which is weaker proof than a bearing's
  * family of lines. */
@@ -76,13 +77,28 @@ static double prominence_of(const struct mw_line_scene *scene, const struct mw_l
     return fmin(against_shaft * against_shaft, power_share(scene, line->amplitude) / 0.06);
 }
 
+static bool is_of_blades_or_pads(const struct mw_machine *machine, unsigned order, unsigned harmonics)
+{
+    const unsigned counts[] = { machine->blades, machine->pads };
+    for (size_t i = 0; i < MW_COUNT(counts); i++)
+        if (counts[i] > 0 && order % counts[i] == 0 && order / counts[i] <= harmonics)
+            return true;
+    return false;
+}
+
 static void judge_unbalance(const struct mw_line_scene *scene, struct mw_signature *signature)
 {
     struct mw_line line = mw_order_line(scene, 1);
     double share = power_share(scene, line.amplitude);
     if (isnan(line.hz))
         return;
-    rest_on(signature, &line, fmin(share / fmax(1 - share, 0.01) / 0.7, 4));
+    double prominence = fmin(share / fmax(1 - share, 0.01) / 0.7, 4);
+    /* A probe sees a sound shaft as nearly all f₀ too, but that is runout, which brings higher orders with it. The
+     * force of an unbalance is a pure sine. */
+    struct mw_line third = mw_order_line(scene, 3);
+    if (stands_out(&third) && !is_of_blades_or_pads(scene->machine, 3, 1))
+        prominence = fmin(prominence, pow(RUNOUT_THIRD_ORDER * line.amplitude / third.amplitude, 2));
+    rest_on(signature, &line, prominence);
     mw_signature_add_line(signature, &line);
 }
 
@@ -95,15 +111,6 @@ static void judge_order(const struct mw_line_scene *scene, double order, struct 
     mw_signature_add_line(signature, &line);
     if (stands_out(&second))
         mw_signature_add_line(signature, &second);
-}
-
-static bool is_of_blades_or_pads(const struct mw_machine *machine, unsigned order, unsigned harmonics)
-{
-    const unsigned counts[] = { machine->blades, machine->pads };
-    for (size_t i = 0; i < MW_COUNT(counts); i++)
-        if (counts[i] > 0 && order % counts[i] == 0 && order / counts[i] <= harmonics)
-            return true;
-    return false;
 }
 
 static int by_falling_amplitude(const void *first, const void *second)

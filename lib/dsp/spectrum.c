@@ -9,6 +9,8 @@
 
 /* A Hann window spreads a line's power over this many times the resolution. */
 #define HANN_BANDWIDTH 1.5
+/* In floors: a lower line may be noise. */
+#define GATHERED_FROM 4
 #define FLOOR_BINS 129
 
 float *mw_windowed_copy(const float *samples, size_t count)
@@ -107,6 +109,16 @@ static double integrated_rms(const struct mw_spectrum *spectrum, double low_hz, 
 double mw_spectrum_band_rms(const struct mw_spectrum *spectrum, double low_hz, double high_hz)
 {
     return integrated_rms(spectrum, low_hz, high_hz, 0);
+}
+
+double mw_spectrum_gathered(const struct mw_spectrum *spectrum, const struct mw_line *line, double reach_hz)
+{
+    if (!(line->amplitude >= GATHERED_FROM * line->floor))
+        return line->amplitude;
+    double rms = mw_spectrum_band_rms(spectrum, line->hz - reach_hz, line->hz + reach_hz);
+    /* Noise has a mean square of its median's square over ln 2. */
+    double noise = line->floor * line->floor / M_LN2 * 2 * reach_hz / (HANN_BANDWIDTH * spectrum->resolution_hz);
+    return sqrt(fmax(2 * rms * rms - noise, line->amplitude * line->amplitude));
 }
 
 double mw_spectrum_velocity(const struct mw_spectrum *spectrum, struct mw_motion motion, double low_hz, double high_hz)

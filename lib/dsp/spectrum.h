@@ -40,6 +40,9 @@ double mw_spectrum_floor(const struct mw_spectrum *spectrum, double hz);
 
 /* The RMS of the signal between two frequencies. */
 double mw_spectrum_band_rms(const struct mw_spectrum *spectrum, double low_hz, double high_hz);
+/* The amplitude of a line whose frequency may have wandered by `reach_hz` either way, which spreads it over many bins.
+ */
+double mw_spectrum_gathered(const struct mw_spectrum *spectrum, const struct mw_line *line, double reach_hz);
 /* The RMS velocity between two frequencies, in mm/s. NAN if the unit is not one of motion, or the rate or the
  * record's length cannot cover the band. */
 double mw_spectrum_velocity(const struct mw_spectrum *spectrum, struct mw_motion motion, double low_hz, double high_hz);

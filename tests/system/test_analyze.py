@@ -158,6 +158,24 @@ def test_real_bearing_sets():
     assert wind[-1]["indicators"]["inner"] > 5 * wind[0]["indicators"]["inner"]
 
 
+@pytest.mark.parametrize("wander", [0.002, 0.005])
+def test_a_wandering_speed_does_not_lower_a_bearing_line(tmp_path, wander):
+    machines = [MOTOR.but(seconds=8, wander=each) for each in (0, wander)]
+    steady, smeared = analyze(*(vibration.write_wave(tmp_path / f"{i}.wav", MOTOR.rate,
+                                                     vibration.simulate(machine, 1, inner_race=1.5))
+                                for i, machine in enumerate(machines)), *MOTOR.flags())
+    assert smeared["indicators"]["inner"] == pytest.approx(steady["indicators"]["inner"], rel=0.1)
+
+
+@pytest.mark.parametrize("third, flags, faults", [(0.1, [], ["unbalance"]), (0.4, [], []),
+                                                  (0.4, ["--blades", 3], ["unbalance"])])
+def test_runout_is_not_unbalance(tmp_path, third, flags, faults):
+    angle = 2 * np.pi * 20 * np.arange(4000) / 2000
+    samples = np.cos(angle) + third * np.cos(3 * angle) + np.random.default_rng(1).normal(0, 0.05, len(angle))
+    result, = analyze(vibration.write_wave(tmp_path / "probe.wav", 2000, samples), "--rpm", 1200, *flags)
+    assert faults_of(result) == faults
+
+
 @needs_data
 def test_real_matlab_files():
     expected = {"mean": -0.192992, "rms": 1.958957, "peak": 25.39241, "sra": 0.706301, "skewness": 0.683799,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 from support import vibration
-from support.programs import MILLWATCH, Station, needs_data, run
+from support.programs import DATA, MILLWATCH, Station, needs_data, run
 from support.vibration import HYDRO, MOTOR, START, analyze, drain, fault_events, simulate, time_of, write_hourly
 
 PUMP = MOTOR.but(seconds=0.5)
@@ -194,3 +194,12 @@ def test_ims_through_the_spool_and_the_daemon(tmp_path):
     raised, escalated = fault_events(station)
     assert vibration.IMS_LINE_APPEARS <= time_of(raised["time"]) <= vibration.IMS_END - timedelta(hours=65)
     assert "outer-race" in raised["message"] and escalated["severity"] == "warning"
+
+
+@needs_data
+@pytest.mark.parametrize("baseline", ["{days: 12}", "{runs: 100}"])
+def test_the_wind_turbine_bearing_is_an_inner_race_and_growing(tmp_path, baseline):
+    station = Station(tmp_path, vibration.WIND_STATION.replace("{days: 12}", baseline))
+    station.run("replay", DATA / "waveforms/wind-bearing/index.csv", "--point", "shaft")
+    last = fault_events(station)[-1]
+    assert last["severity"] == "warning" and "inner-race" in last["message"] and "growing" in last["message"]

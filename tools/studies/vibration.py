@@ -128,6 +128,14 @@ def wind_rows() -> Iterator[list[object]]:
         yield cells
 
 
+def wind_event_rows() -> Iterator[list[object]]:
+    with scratch() as folder:
+        station = Station(folder, vibration.WIND_STATION)
+        station.run("replay", real_data("waveforms/wind-bearing/index.csv"), "--point", "shaft")
+        for event in vibration.fault_events(station):
+            yield [event["time"], event["event"], event["severity"], event["message"].split(" (")[0]]
+
+
 def ims_rows() -> Iterator[list[object]]:
     with scratch() as folder:
         station = Station(folder, vibration.IMS_STATION)
@@ -145,6 +153,7 @@ def main() -> None:
         print_table("Rotor rig, with no baseline", ["True state", "Named first"], rotor_rows())
         print_table("Wind turbine bearing",
                     ["Date", "`inner` (g)", "Findings", "With tachometer: `inner` (g)", "Findings"], wind_rows())
+        print_table("Wind turbine bearing, replayed", ["Time", "Event", "Severity", "Message"], wind_event_rows())
         print_table("IMS through the spool and the daemon",
                     ["Time", "Hours before the end", "Event", "Severity", "Message"], ims_rows())
 

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define ABSENCES_TO_CLEAR 12
-/* Of the level over that at which the alarm was raised. */
+/* Of the level over that of the first sightings. */
 #define GROWTH_TO_WARN 1.5
 #define GROWTH_TO_STAY 1.2
 
@@ -43,7 +43,9 @@ bool mw_suspicion_note(struct mw_suspicion *suspicion, enum mw_sight sight, stru
         return false;
     suspicion->severity = MW_SEVERITY_ADVISORY;
     suspicion->since = suspicion->last[0].time;
-    suspicion->first_level = suspicion->level = last_levels_median(suspicion);
+    /* Sightings may lie days apart, and the growth between them counts too. */
+    suspicion->first_level = (suspicion->last[0].level + suspicion->last[1].level) / 2;
+    suspicion->level = last_levels_median(suspicion);
     return true;
 }
 

@@ -25,7 +25,7 @@ struct mw_suspicion {
 
     enum mw_severity severity;
     int64_t since;
-    double first_level, level; /* when the alarm was raised, and lately */
+    double first_level, level; /* of the first sightings, and lately */
 
     MW_LIST(double) levels_this_run; /* not saved */
 };

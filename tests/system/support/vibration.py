@@ -24,6 +24,15 @@ REAL_BEARINGS = {
 }
 IMS_LINE_APPEARS = datetime(2004, 2, 16, 3, tzinfo=timezone.utc)
 IMS_END = datetime(2004, 2, 19, 6, 2, 39, tzinfo=timezone.utc)
+WIND_STATION = """
+station: wind
+units:
+  turbine:
+    steady: {after_start: 0s, before_stop: 0s, min_records: 1}
+    baseline: {days: 12}
+    points:
+      shaft: {unit: g, speed: 1800, every: 5d, bearing: {inner: 9.35}}
+"""
 IMS_STATION = """
 station: ims
 record_every: 10m

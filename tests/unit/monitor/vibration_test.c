@@ -15,6 +15,8 @@ static const struct {
     { "22--22|", MW_SEVERITY_ADVISORY },
     { "2?|???2ooo|?2???2|", MW_SEVERITY_ADVISORY },
     { "2222|2229|", MW_SEVERITY_ADVISORY },
+    { "2|2|3|3|4|", MW_SEVERITY_WARNING },
+    { "2|3|2|3|3|", MW_SEVERITY_ADVISORY },
     { "2222|3333|", MW_SEVERITY_WARNING },
     { "4444|6666|5555|", MW_SEVERITY_WARNING },
     { "4444|6666|4444|", MW_SEVERITY_ADVISORY },
