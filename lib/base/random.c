@@ -11,12 +11,3 @@ double mw_random_normal(struct mw_random *random)
             return x * sqrt(-2 * log(square) / square);
     }
 }
-
-void mw_random_shuffle(struct mw_random *random, size_t *items, size_t count)
-{
-    for (; count > 1; count--) {
-        size_t chosen = mw_random_below(random, count), item = items[chosen];
-        items[chosen] = items[count - 1];
-        items[count - 1] = item;
-    }
-}

@@ -30,4 +30,3 @@ static inline size_t mw_random_below(struct mw_random *random, size_t count)
 
 /* Mean 0, deviation 1. */
 double mw_random_normal(struct mw_random *random);
-void mw_random_shuffle(struct mw_random *random, size_t *items, size_t count);
