@@ -154,16 +154,16 @@ static void draw_example(struct mw_trainer *trainer, const struct category *cate
         draw_extras(trainer, record->profiles + segment * 2 * record->bands, record->bands, example + window);
 }
 
-static struct mw_cnn_gru *make_network(const struct mw_classifier *classifier, uint64_t seed)
+static struct mw_cnn_gru *make_network(const struct mw_classifier *classifier, size_t width, uint64_t seed)
 {
     const struct mw_cnn_gru_shape shape = {
         .steps = MW_WINDOW_STEPS,
         .features = classifier->sampling.window / MW_WINDOW_STEPS,
-        .filters = 128,
+        .filters = width,
         .width = 8,
-        .hidden = 128,
+        .hidden = width,
         .extras = classifier->exemplars.bands,
-        .extra_hidden = 128,
+        .extra_hidden = width,
         .classes = classifier->exemplars.classes,
         .dropout = 0.2F,
     };
@@ -173,23 +173,24 @@ static struct mw_cnn_gru *make_network(const struct mw_classifier *classifier, u
     return network;
 }
 
-const struct mw_classifier *mw_trainer_run(struct mw_trainer *trainer, size_t steps, void (*progress)(double fraction))
+const struct mw_classifier *mw_trainer_run(struct mw_trainer *trainer, size_t steps, size_t width,
+                                           void (*progress)(double fraction))
 {
     struct mw_classifier *classifier = trainer->classifier;
-    size_t bands = classifier->exemplars.bands, width = classifier->sampling.window + bands;
+    size_t bands = classifier->exemplars.bands, example_size = classifier->sampling.window + bands;
     mw_exemplars_calibrate(&classifier->exemplars);
     classifier->centres = MW_NEW(float, bands);
     classifier->gains = MW_NEW(float, bands);
     for (size_t band = 0; band < bands; band++)
         scale_band(trainer, band);
 
-    classifier->network = make_network(classifier, mw_random_next(&trainer->random));
-    MW_AUTOFREE float *examples = MW_NEW(float, BATCH *width);
+    classifier->network = make_network(classifier, width, mw_random_next(&trainer->random));
+    MW_AUTOFREE float *examples = MW_NEW(float, example_size *BATCH);
     for (size_t step = 0; step < steps; step++) {
         size_t labels[BATCH];
         for (size_t i = 0; i < BATCH; i++) { /* every class as often, however few records it has */
             labels[i] = (step * BATCH + i) % classifier->exemplars.classes;
-            draw_example(trainer, &trainer->classes[labels[i]], examples + i * width);
+            draw_example(trainer, &trainer->classes[labels[i]], examples + i * example_size);
         }
         mw_cnn_gru_train(classifier->network, examples, labels, BATCH, mw_learning_rate(LEARNING_RATE, step, steps));
         if (progress)

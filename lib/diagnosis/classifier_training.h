@@ -8,7 +8,9 @@
 
 enum {
     MW_WINDOW_STEPS = 20,
-    MW_TRAINING_STEPS = 300
+    MW_TRAINING_STEPS = 300,
+    MW_NETWORK_WIDTH = 128,
+    MW_NETWORK_MAX_WIDTH = 512
 };
 
 struct mw_record_facts {
@@ -45,5 +47,7 @@ struct mw_class_summary {
 
 struct mw_class_summary mw_trainer_class(const struct mw_trainer *trainer, size_t index);
 
-/* Call once, after at least one lesson. The classifier belongs to the trainer. `progress` may be NULL. */
-const struct mw_classifier *mw_trainer_run(struct mw_trainer *trainer, size_t steps, void (*progress)(double fraction));
+/* Call once, after at least one lesson. The classifier belongs to the trainer. `width` is the size of each
+ * of the network's layers; `progress` may be NULL. */
+const struct mw_classifier *mw_trainer_run(struct mw_trainer *trainer, size_t steps, size_t width,
+                                           void (*progress)(double fraction));

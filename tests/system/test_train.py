@@ -79,6 +79,12 @@ def test_the_same_files_give_the_same_model(tmp_path, few):
     assert models[0] == models[1] != models[2]
 
 
+def test_a_narrow_network_makes_a_small_model(tmp_path, few):
+    small = train(tmp_path, few, "--width", 4)
+    assert small.stat().st_size < 20_000
+    assert_named(small, few)
+
+
 def test_an_index_as_a_spreadsheet_saves_it(tmp_path, few):
     np.savetxt(tmp_path / "a b.csv", TINY.samples("unbalance", 1000, 1000, np.random.default_rng(1)))
     wavfile.write(tmp_path / "short.wav", 5000, np.sin(np.arange(70, dtype=np.float32)))

@@ -11,7 +11,7 @@
 
 struct training {
     const char *out;
-    int64_t steps, seed;
+    int64_t steps, width, seed;
     bool synthesize;
     struct mw_synthesis synthesis;
     struct labelled_files files;
@@ -34,6 +34,7 @@ static bool read_options(struct training *training, const struct mw_arguments *a
     if (mw_option_given(arguments, "faults") && !training->synthesize)
         return mw_fail(err, MW_ERR_USAGE, "--faults goes with --synthesize");
     if (!mw_option_integer(arguments, "steps", 1, 100000, &training->steps, err) ||
+        !mw_option_integer(arguments, "width", 1, MW_NETWORK_MAX_WIDTH, &training->width, err) ||
         !mw_option_integer(arguments, "seed", 0, INT64_MAX, &training->seed, err) ||
         !machine_flags_parse(arguments, &training->synthesis.machine, &training->files.reading, err))
         return false;
@@ -190,12 +191,13 @@ static void show_progress(double fraction)
 
 static bool train(struct cli *cli, struct mw_error *err)
 {
-    MW_SCOPED(training) training = { .steps = MW_TRAINING_STEPS, .seed = 1 };
+    MW_SCOPED(training) training = { .steps = MW_TRAINING_STEPS, .width = MW_NETWORK_WIDTH, .seed = 1 };
     if (!read_options(&training, &cli->arguments, err) || !read_indexes(&training, &cli->arguments, err) ||
         !check_destination(&training, err) || !plan(&training, err) || !teach(&training, err))
         return false;
     MW_SCOPED(mw_bytes) model = { 0 };
-    mw_classifier_encode(mw_trainer_run(training.trainer, (size_t)training.steps, show_progress), &model);
+    mw_classifier_encode(
+        mw_trainer_run(training.trainer, (size_t)training.steps, (size_t)training.width, show_progress), &model);
     cli_progress_done();
     if (!replace_file(training.out, &model, err))
         return false;
@@ -208,6 +210,7 @@ static const struct mw_option options[] = {
     { "synthesize", NULL, "also learn faults made from the healthy waveforms" },
     { "faults", "NAME,...", "which to make; default: all that the machine's description allows" },
     { "steps", "N", "training steps; default 300" },
+    { "width", "N", "of the network's layers; default 128" },
     { "seed", "N", "of the random numbers; default 1" },
     { 0 },
 };

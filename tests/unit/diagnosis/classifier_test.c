@@ -38,7 +38,7 @@ static void make_model(struct mw_bytes *bytes)
         ck_assert(mw_trainer_add(trainer, &(struct mw_lesson){ i % 2 ? "unbalance" : "healthy", &record, SHAFT_HZ, i },
                                  &err));
     }
-    mw_classifier_encode(mw_trainer_run(trainer, 1, NULL), bytes);
+    mw_classifier_encode(mw_trainer_run(trainer, 1, 5, NULL), bytes);
 }
 
 static bool classify(const struct mw_classifier *classifier, const struct mw_waveform *record, double shaft_hz,
