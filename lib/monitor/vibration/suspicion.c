@@ -42,6 +42,7 @@ bool mw_suspicion_note(struct mw_suspicion *suspicion, enum mw_sight sight, stru
     if (suspicion->severity != MW_SEVERITY_NONE || __builtin_popcount(suspicion->seen) < MW_SIGHTINGS_NEEDED)
         return false;
     suspicion->severity = MW_SEVERITY_ADVISORY;
+    suspicion->is_new = true;
     suspicion->since = suspicion->last[0].time;
     /* Sightings may lie days apart, and the growth between them counts too. */
     suspicion->first_level = (suspicion->last[0].level + suspicion->last[1].level) / 2;
@@ -61,8 +62,9 @@ void mw_suspicion_end_run(struct mw_suspicion *suspicion)
     suspicion->level = later > MW_SIGHTINGS_NEEDED ? mw_median(suspicion->levels_this_run.items + count - later, later)
                                                    : last_levels_median(suspicion);
     double needed = suspicion->severity == MW_SEVERITY_WARNING ? GROWTH_TO_STAY : GROWTH_TO_WARN;
-    suspicion->severity =
-        suspicion->level >= needed * suspicion->first_level ? MW_SEVERITY_WARNING : MW_SEVERITY_ADVISORY;
+    bool has_grown = !suspicion->is_new && suspicion->level >= needed * suspicion->first_level;
+    suspicion->severity = has_grown ? MW_SEVERITY_WARNING : MW_SEVERITY_ADVISORY;
+    suspicion->is_new = false;
 }
 
 void mw_suspicion_describe(const struct mw_suspicion *suspicion, const char *point, const char *unit,

@@ -27,7 +27,9 @@ struct mw_suspicion {
     int64_t since;
     double first_level, level; /* of the first sightings, and lately */
 
-    MW_LIST(double) levels_this_run; /* not saved */
+    /* These last for a run, and are not saved. */
+    MW_LIST(double) levels_this_run;
+    bool is_new; /* a fault that is only just appearing always grows, so growth must show in a later run */
 };
 
 void mw_suspicion_release(struct mw_suspicion *suspicion);
