@@ -1,6 +1,6 @@
 #include "config/point_tags.h"
 
-#include "dsp/motion.h"
+#include "base/motion.h"
 
 #include <math.h>
 

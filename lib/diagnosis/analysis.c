@@ -2,6 +2,7 @@
 
 #include "diagnosis/bearing_rules.h"
 #include "diagnosis/line_rules.h"
+#include "dsp/clipping.h"
 #include "dsp/tracking.h"
 
 #include <math.h>

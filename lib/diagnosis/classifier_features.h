@@ -3,7 +3,7 @@
 /* What the classifier sees of a record. The record is cut into segments; each gives a profile, which is its
  * spectrum and envelope spectrum in bands, and a strip of samples from which the network's windows are taken. */
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 
 enum {
     MW_SEGMENT_MAX_SAMPLES = 1 << 18,

@@ -3,8 +3,8 @@
 /* Made waveforms: for the simulator, and to teach a classifier faults that a plant has never had. */
 
 #include "base/random.h"
+#include "base/waveform.h"
 #include "diagnosis/fault.h"
-#include "dsp/waveform.h"
 
 /* A healthy machine of about the given RMS: a modest shaft line, weaker harmonics, blade, pad and grid lines, and
  * broadband noise. Each call varies them a little. A shaft at rest gives faint noise. The caller releases it. */

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 
 /* All but the mean are of the signal less its mean. */
 struct mw_indicators {

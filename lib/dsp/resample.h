@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 
 /* The samples at another rate, through a windowed-sinc filter that keeps out what the new rate cannot hold. The
  * result lasts as long as the input, rounded down, and has no key phase. The caller releases it. */

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "dsp/motion.h"
-#include "dsp/waveform.h"
+#include "base/motion.h"
+#include "base/waveform.h"
 
 #include <complex.h>
 

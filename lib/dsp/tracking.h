@@ -2,7 +2,7 @@
 
 /* Order tracking: resampling by the shaft's angle, which makes a speed that wandered look steady. */
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 
 struct mw_tracked {
     struct mw_waveform waveform; /* whole turns from the first pulse on, at about the rate that they were taken */

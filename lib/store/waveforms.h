@@ -2,7 +2,7 @@
 
 /* The waveforms that are kept. Changes need a transaction. Ranges are [from, until). */
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 #include "store/readings.h"
 
 #define MW_LABEL_MAX 64

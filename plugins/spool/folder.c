@@ -1,8 +1,8 @@
 #include "spool/folder.h"
 
 #include "common/wait.h"
-#include "dsp/waveform_file.h"
 #include "source/spool_name.h"
+#include "waveform_file/waveform_file.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -5,10 +5,10 @@
 #include "common/report.h"
 #include "common/settings.h"
 #include "common/wait.h"
-#include "dsp/waveform_file.h"
 #include "source/spool_name.h"
 #include "spool/folder.h"
 #include "spool/shelf.h"
+#include "waveform_file/waveform_file.h"
 
 #include <errno.h>
 #include <math.h>

@@ -5,7 +5,7 @@
 #include "base/options.h"
 #include "diagnosis/fault.h"
 #include "dsp/envelope.h"
-#include "dsp/waveform_file.h"
+#include "waveform_file/waveform_file.h"
 
 extern const struct mw_option machine_flags[];
 

@@ -1,6 +1,5 @@
 #include "monitor/replay/replay.h"
 #include "base/text.h"
-#include "dsp/waveform_file.h"
 #include "monitor/alarm_log.h"
 #include "monitor/rescore.h"
 #include "monitor/vibration/backlog.h"
@@ -8,6 +7,7 @@
 #include "replay_summary.h"
 #include "table/cells.h"
 #include "table_flags.h"
+#include "waveform_file/waveform_file.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,6 @@
 #include "base/log.h"
 #include "cli.h"
+#include "dsp/clipping.h"
 #include "machine_flags.h"
 #include "train_synthesis.h"
 

@@ -3,7 +3,7 @@
 /* The labelled waveforms that indexes list: CSV files with the columns file and label, and optionally rpm and rate. */
 
 #include "diagnosis/classifier_training.h"
-#include "dsp/waveform_file.h"
+#include "waveform_file/waveform_file.h"
 
 struct labelled_file {
     const char *index;

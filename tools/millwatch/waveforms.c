@@ -4,9 +4,9 @@
 
 #include "base/text.h"
 #include "base/value.h"
-#include "dsp/waveform_file.h"
 #include "monitor/vibration/point_view.h"
 #include "table/csv_writer.h"
+#include "waveform_file/waveform_file.h"
 
 #include <errno.h>
 #include <string.h>

@@ -2,9 +2,9 @@
 
 #include "base/log.h"
 #include "diagnosis/synthetic.h"
-#include "dsp/waveform_file.h"
 #include "millwatch-plugin.h"
 #include "monitor/vibration/machine.h"
+#include "waveform_file/waveform_file.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -2,12 +2,12 @@
 
 #include "base/log.h"
 #include "base/text.h"
-#include "dsp/waveform_file.h"
 #include "monitor/vibration/intake.h"
 #include "monitor/vibration/reading.h"
 #include "source/spool_name.h"
 #include "table/cells.h"
 #include "table/time_cell.h"
+#include "waveform_file/waveform_file.h"
 
 #include <dirent.h>
 #include <math.h>

@@ -9,7 +9,7 @@
  *
  * Taking a waveform through them twice is harmless. */
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 #include "monitor/monitor.h"
 
 /* What analysis needs besides the waveform: the points' models. Read-only, so threads may share it. */

@@ -1,4 +1,4 @@
-#include "dsp/waveform_file.h"
+#include "waveform_file/waveform_file.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,4 +1,4 @@
-#include "dsp/waveform_file.h"
+#include "waveform_file/waveform_file.h"
 
 #include "diagnosis/synthetic.h"
 #include "support/succeeds.h"
@@ -67,7 +67,7 @@ START_TEST(a_sound_file_reads_whole_or_is_called_truncated)
 }
 END_TEST
 
-MW_SUITE("dsp/waveform_file")
+MW_SUITE("waveform_file")
 {
     tcase_add_test(tests, what_is_written_is_read_back);
     tcase_add_loop_test(tests, a_sound_file_reads_whole_or_is_called_truncated, 0, MW_COUNT(formats));

@@ -1,8 +1,9 @@
-#include "dsp/waveform.h"
-
-#include "dsp/lanes.h"
+#include "base/waveform.h"
 
 #include <math.h>
+
+/* A loop of a fixed length and with no exit is vectorised. */
+#define BLOCK 256
 
 struct mw_waveform mw_waveform_make(size_t count, double rate_hz)
 {
@@ -52,9 +53,9 @@ bool mw_waveform_check_size(size_t count, struct mw_error *err)
 static size_t find_unusable(const float *samples, size_t count)
 {
     size_t at = 0;
-    for (; at + MW_BLOCK <= count; at += MW_BLOCK) {
+    for (; at + BLOCK <= count; at += BLOCK) {
         int bad = 0;
-        for (size_t i = 0; i < MW_BLOCK; i++)
+        for (size_t i = 0; i < BLOCK; i++)
             bad |= !(fabsf(samples[at + i]) <= MW_WAVEFORM_MAX_VALUE);
         if (bad)
             break;
@@ -89,36 +90,4 @@ bool mw_waveform_scale(struct mw_waveform *waveform, double factor, struct mw_er
     for (size_t i = 0; factor != 1 && i < waveform->count; i++)
         waveform->samples[i] *= (float)factor;
     return mw_waveform_check(waveform, err);
-}
-
-/* Samples stuck at `rail`. A coarsely quantised or exactly periodic signal repeats its extreme too, so the rail
- * counts only when it is far more crowded than the level just inside it, and either is held from sample to
- * sample or is the only level that repeats. */
-static size_t count_stuck(const struct mw_waveform *waveform, float rail, float inward)
-{
-    const float *samples = waveform->samples;
-    size_t at_rail = mw_count_equal(samples, waveform->count, rail), held = 0, nearby = 0;
-    if (at_rail < 8 || at_rail * 2000 < waveform->count)
-        return 0;
-    float closest = INFINITY, reach = fabsf(inward);
-    for (size_t i = 0; i < waveform->count; i++) {
-        float distance = fabsf(samples[i] - rail);
-        if (distance > reach)
-            continue;
-        if (distance == 0) {
-            held += i > 0 && samples[i - 1] == rail;
-        } else if (distance <= closest) {
-            nearby = distance < closest ? 1 : nearby + 1;
-            closest = distance;
-        }
-    }
-    return (held >= 3 || nearby == 1) && at_rail > 4 * nearby ? at_rail : 0;
-}
-
-double mw_waveform_clipped_share(const struct mw_waveform *waveform)
-{
-    float low, high;
-    mw_find_range(waveform->samples, waveform->count, &low, &high);
-    float inward = 0.4F * (high - low);
-    return (double)(count_stuck(waveform, low, inward) + count_stuck(waveform, high, inward)) / (double)waveform->count;
 }

@@ -3,7 +3,7 @@
 /* Waveform files. Each format is an object file of its own, so a program links only the libraries behind the
  * functions that it calls; mw_waveform_read takes them all. Errors start with the path. */
 
-#include "dsp/waveform.h"
+#include "base/waveform.h"
 
 /* Zero is the default for every field. */
 struct mw_waveform_options {

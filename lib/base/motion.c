@@ -1,4 +1,4 @@
-#include "dsp/motion.h"
+#include "base/motion.h"
 
 #include "base/memory.h"
 

@@ -32,5 +32,3 @@ bool mw_waveform_check(const struct mw_waveform *waveform, struct mw_error *err)
 bool mw_waveform_check_size(size_t count, struct mw_error *err);
 /* Multiplies the samples, and then checks the waveform. */
 bool mw_waveform_scale(struct mw_waveform *waveform, double factor, struct mw_error *err);
-/* The share of samples that are stuck at the top or bottom of the range; 0 for a waveform that is not clipped. */
-double mw_waveform_clipped_share(const struct mw_waveform *waveform);
