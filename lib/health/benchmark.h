@@ -13,7 +13,7 @@
 
 enum {
     MW_BENCHMARK_LEAST_SAMPLES = 12, /* a channel with fewer is not learnt */
-    MW_BENCHMARK_MAX_CONDITIONS = 64, /* the station file refuses more */
+    MW_BENCHMARK_MAX_CONDITIONS = 64,
     MW_BENCHMARK_MAX_ROUNDS = 8,
 };
 

@@ -81,7 +81,8 @@ def test_seasons_are_learnt_without_an_alarm(station, seed):
     assert station.json("status")[0]["coverage"]["generating"]["learnt"] > 0.75
     summer = scored(station)[-30:]
     assert all(run["unfamiliar"] for run in summer)
-    assert np.mean([abs(run["channels"]["stator"]["measured"] - run["channels"]["stator"]["expected"]) for run in summer]) < 0.5
+    stators = [run["channels"]["stator"] for run in summer]
+    assert np.mean([abs(stator["measured"] - stator["expected"]) for stator in stators]) < 0.5
     times, band = stored_band(station.file, station.folder / "test.db", "u1", "stator")
     assert 0.9 < np.mean(history.columns["stator"][np.isin(history.times, times)] <= band[:, 2]) < 0.995
 
@@ -153,8 +154,8 @@ def test_a_fall_and_a_spike_are_not_wear(station):
 @pytest.mark.parametrize("model, conditions, baseline", [
     ("gpr", "load, water", "days: 20"), ("msm-qrnn", "load, water", "runs: 3"), ("msm-qrnn", "", "days: 20")])
 def test_other_benchmarks_find_a_large_step(station, model, conditions, baseline):
-    station.write(STATION.replace("days: 60", baseline).replace("- conditions: [load, water]",
-                                                                f"- model: {model}\n        conditions: [{conditions}]"))
+    benchmark = f"model: {model}\n        conditions: [{conditions}]"
+    station.write(STATION.replace("days: 60", baseline).replace("conditions: [load, water]", benchmark))
     history = plant(50)
     history = history.plus("swing", 250.0 * between(history, 40, 999))
     [(subject, _, raised)] = changes(replay(station, history), history)

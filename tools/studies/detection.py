@@ -36,7 +36,8 @@ class Group:
 
 
 def onsets_of(plant: Plant) -> range:
-    return range(0) if plant.group.startswith("Simulated") else range(FIRST_ONSET, int(plant.last_day) - 80, BETWEEN_ONSETS)
+    is_real = not plant.group.startswith("Simulated")
+    return range(FIRST_ONSET, int(plant.last_day) - 80 if is_real else 0, BETWEEN_ONSETS)
 
 
 def replay_with_ramps(plant: Plant, folder: Path, tally: Tally) -> Replay:
@@ -45,7 +46,8 @@ def replay_with_ramps(plant: Plant, folder: Path, tally: Tally) -> Replay:
     for onset in onsets_of(plant):
         if not replay.feed(onset).is_alarmed(plant.ramp_tag):
             worn = plant.history.plus(plant.ramp_column, RAMP_PER_DAY * np.maximum(plant.history.days - onset, 0))
-            tally.delays.append(replay.first_day(raised(replay.branch(worn, RAMP_DAYS), subject=plant.ramp_tag)) - onset)
+            alarms = raised(replay.branch(worn, RAMP_DAYS), subject=plant.ramp_tag)
+            tally.delays.append(replay.first_day(alarms) - onset)
     return replay.feed()
 
 
@@ -103,11 +105,14 @@ def study_plant(plant: Plant, group: Group, with_rivals: bool) -> None:
         try_rivals(plant, modes, group)
 
 
-def delay_cells(delays: list[float]) -> list[object]:
+def days_cell(days: float) -> str:
+    return f"{days:.0f}" if np.isfinite(days) else "never"
+
+
+def delay_cells(delays: list[float]) -> list[str]:
     if not delays:
-        return [None] * 3
-    middle, missed = np.median(delays), int(np.isinf(delays).sum())
-    return [f"{days:.0f}" if np.isfinite(days) else "never" for days in (middle, max(delays))] + [f"{missed} of {len(delays)}"]
+        return ["n/a"] * 3
+    return [days_cell(float(np.median(delays))), days_cell(max(delays)), f"{np.isinf(delays).sum()} of {len(delays)}"]
 
 
 def span(values: list[float]) -> str:
@@ -121,7 +126,7 @@ def print_detection(groups: dict[str, Group]) -> None:
                   *delay_cells(tally.delays)]
                  for name, group in groups.items() for detector, tally in group.tallies.items()))
     print_table("Bounds: the median over channels and modes, with the extremes",
-                ["Data", "PICP, baseline", "PINAW, baseline", "Coverage after the baseline", "The same, pooled"],
+                ["Data", "PICP, baseline", "PINAW, baseline", "Coverage after the baseline", "The same, mean"],
                 ([name, *(span([row[key] for row in group.evaluations]) for key in ("picp", "pinaw")),
                   span(group.coverages), f"{np.mean(group.coverages):.3f}"] for name, group in groups.items()))
     print_table("Mean error of the first generation, in percent of the channel's range",
@@ -160,14 +165,15 @@ def wear_row(kind: str, seed: int, onset: int, slow: bool) -> list[object]:
     cleared = replay.first_day(own[-1:]) - repair if own and not own[-1]["active"] else np.inf
     days = [*(replay.first_day(step) - onset for step in steps), cleared]
     return [kind, "0.03 µm a day" if slow else "to the limit in 150 days", onset,
-            *(f"{day:.0f}" if np.isfinite(day) else "none" for day in days), len(raised(events)) - 1]
+            *map(days_cell, days), len(raised(events)) - 1]
 
 
 def print_wear(seeds: range) -> None:
     progress("simulated wear")
     cases = [(kind, False) for kind in KINDS] + [(KINDS[0], True)]
     print_table("Simulated wear: days from its onset",
-                ["Plant", "Wear", "Onset day", "First alarm", "Warning", "Fixed limit", "Cleared after repair", "Other alarms"],
+                ["Plant", "Wear", "Onset day", "First alarm", "Warning", "Fixed limit", "Cleared after repair",
+                 "Other alarms"],
                 (wear_row(kind, seed, 50 + 70 * seed, slow) for kind, slow in cases for seed in seeds))
 
 

@@ -10,6 +10,8 @@ enum {
     VERSION = 1
 };
 
+_Static_assert(MW_MAX_CONDITIONS <= MW_BENCHMARK_MAX_CONDITIONS, "the station file must refuse what cannot be learnt");
+
 static void describe_tags(const struct mw_unit *unit, const struct mw_indices *tags, struct mw_bytes *out)
 {
     mw_bytes_put_uint(out, tags->count);

@@ -9,12 +9,15 @@ from support.programs import library
 MSM_QRNN, GPR, PLAIN_QRNN = range(3)
 
 
-def call(name, result, *arguments):
+def as_argument(item):
     """Arrays are passed by address, and whole numbers as sizes."""
+    return item.ctypes if isinstance(item, np.ndarray) else c_size_t(item) if isinstance(item, int) else item
+
+
+def call(name, result, *arguments):
     function = getattr(library(), name)
     function.restype = result
-    value = function(*(item.ctypes if isinstance(item, np.ndarray) else c_size_t(item) if isinstance(item, int) else item
-                       for item in arguments))
+    value = function(*map(as_argument, arguments))
     return c_void_p(value) if result is c_void_p else value
 
 
@@ -111,7 +114,8 @@ def stored_band(station_file, database, unit_name, tag_name):
     assert station and store, error[4:].rstrip(b"\0")
     unit = call("mw_station_find_unit", c_void_p, station, unit_name.encode(), error)
     tag = call("mw_unit_find_tag", c_size_t, unit, tag_name.encode())
-    assert call("mw_health_band", c_bool, store, unit, tag, c_int64(1), c_int64(1 << 59), c_int64(0), byref(frame), error)
+    start, end, spacing = map(c_int64, (1, 1 << 59, 0))
+    assert call("mw_health_band", c_bool, store, unit, tag, start, end, spacing, byref(frame), error)
     band = np.array(frame.times[:frame.rows]), np.reshape(frame.values[:3 * frame.rows], (-1, 3))
     call("mw_frame_release", None, byref(frame))
     call("mw_store_free", None, store)

@@ -32,7 +32,8 @@ class Mode:
 
     def per_run(self, values: np.ndarray) -> np.ndarray:
         """The RMS."""
-        sums, counts = (np.add.reduceat(part, self.starts[:-1]) for part in (np.nan_to_num(values) ** 2, values == values))
+        sums = np.add.reduceat(np.nan_to_num(values) ** 2, self.starts[:-1])
+        counts = np.add.reduceat(np.isfinite(values), self.starts[:-1])
         return np.sqrt(sums / np.maximum(counts, 1))
 
 
@@ -45,12 +46,14 @@ def read_modes(replay: Replay) -> list[Mode]:
     for name, coverage in replay.station.json("status", *unit)[0]["coverage"].items():
         own = [run for run in runs if run["mode"] == name]
         channels = list(own[-1]["channels"])
-        inputs = health.lag_features(records.times, np.column_stack([records.columns[c] for c in coverage["conditions"]]))
+        conditions = np.column_stack([records.columns[tag] for tag in coverage["conditions"]])
+        inputs = health.lag_features(records.times, conditions)
         complete, rows, baseline_runs, previous_end = np.isfinite(inputs).all(axis=1), [], 0, -DAY
         for run in own:
             start, end = milliseconds([run["start"], run["end"]])
             is_later_part = start - previous_end <= np.median(np.diff(records.times[:1000]))
-            first = np.searchsorted(records.times, start + (not is_later_part) * replay.plant.after_start_hours * DAY / 24)
+            settling = 0 if is_later_part else replay.plant.after_start_hours * DAY / 24
+            first = np.searchsorted(records.times, start + settling)
             steady = first + np.flatnonzero(complete[first:first + run["records"]])
             rows += [steady] if len(steady) else []
             baseline_runs += bool(len(steady)) and run["state"] == "baseline"
@@ -75,7 +78,8 @@ def fixed_limits(mode: Mode) -> Detector:
 def as_published(mode: Mode) -> Detector:
     """The network alone on the present conditions, trained on a random 70 % of the baseline; an alarm at PDI 0.4."""
     conditions, learnt = mode.inputs[:, ::3], mode.targets[:mode.baseline]
-    inputs = health.floats((conditions - conditions[:mode.baseline].mean(axis=0)) / conditions[:mode.baseline].std(axis=0))
+    seen = conditions[:mode.baseline]
+    inputs = health.floats((conditions - seen.mean(axis=0)) / seen.std(axis=0))
     mean, deviation = np.nanmean(learnt, axis=0), np.nanstd(learnt, axis=0)
     standard, random, steps = health.floats((mode.targets - mean) / deviation), np.random.default_rng(1), 4000
     rows = random.permutation(mode.baseline)[:mode.baseline * 7 // 10]
