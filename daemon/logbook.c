@@ -5,7 +5,6 @@
 #include "service.h"
 
 #define RETRY_MS (2 * MW_SECOND)
-#define PAGE_EVENTS 256
 
 static void count_alarms(struct mw_logbook *logbook)
 {
@@ -25,27 +24,23 @@ bool mw_logbook_open(struct mw_logbook *logbook, struct mw_error *err)
     return mw_store_last_seq(logbook->store, &logbook->logged_seq, err);
 }
 
-static void log_events(struct mw_logbook *logbook, const struct mw_events *events)
+static void log_event(void *context, const struct mw_event *event)
 {
-    for (size_t i = 0; i < events->count; i++) {
-        if (events->items[i].seq <= logbook->logged_seq)
-            continue;
-        mw_service_log_event(logbook->station->name, &events->items[i]);
-        logbook->logged_seq = events->items[i].seq;
-    }
+    struct mw_logbook *logbook = context;
+    if (event->seq <= logbook->logged_seq)
+        return;
+    mw_service_log_event(logbook->station->name, event);
+    logbook->logged_seq = event->seq;
 }
 
 static bool log_new_events(struct mw_logbook *logbook, const struct mw_events *unstored)
 {
     int64_t before = logbook->logged_seq;
-    for (bool more = true; more;) {
-        struct mw_event_filter page = { .after_seq = logbook->logged_seq, .limit = PAGE_EVENTS };
-        MW_SCOPED(mw_events) events = { 0 };
-        struct mw_error ignored;
-        more = mw_store_read_events(logbook->store, &page, &events, &ignored) && events.count == PAGE_EVENTS;
-        log_events(logbook, &events);
-    }
-    log_events(logbook, unstored);
+    struct mw_error ignored;
+    mw_store_visit_events(logbook->store, &(struct mw_event_filter){ .after_seq = before }, log_event, logbook,
+                          &ignored);
+    for (size_t i = 0; i < unstored->count; i++)
+        log_event(logbook, &unstored->items[i]);
     return logbook->logged_seq != before;
 }
 

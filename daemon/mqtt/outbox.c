@@ -4,7 +4,6 @@
 #include <string.h>
 
 #define CURSOR "mqtt.seq"
-#define PAGE_EVENTS 256
 #define MOST_UNSTORED 4096
 
 struct unstored {
@@ -86,8 +85,9 @@ static void take_offered(struct mw_outbox *outbox)
     }
 }
 
-static void scan(struct mw_outbox *outbox, const struct mw_event *event)
+static void scan(void *context, const struct mw_event *event)
 {
+    struct mw_outbox *outbox = context;
     outbox->scanned = event->seq;
     outbox->seen(outbox->context, event);
     outbox->stored_depth += !event->replayed;
@@ -101,14 +101,9 @@ static void scan(struct mw_outbox *outbox, const struct mw_event *event)
 void mw_outbox_refresh(struct mw_outbox *outbox)
 {
     take_offered(outbox);
-    for (bool more = true; more;) {
-        struct mw_event_filter page = { .after_seq = outbox->scanned, .limit = PAGE_EVENTS };
-        MW_SCOPED(mw_events) events = { 0 };
-        struct mw_error ignored;
-        more = mw_store_read_events(outbox->store, &page, &events, &ignored) && events.count == PAGE_EVENTS;
-        for (size_t i = 0; i < events.count; i++)
-            scan(outbox, &events.items[i]);
-    }
+    struct mw_error ignored;
+    mw_store_visit_events(outbox->store, &(struct mw_event_filter){ .after_seq = outbox->scanned }, scan, outbox,
+                          &ignored);
 }
 
 static void find_stored_head(struct mw_outbox *outbox)

@@ -19,7 +19,7 @@ struct rebuild {
     struct mw_assessor *assessor;
     struct mw_limit **limits;
     struct mw_alarm_reports reports;
-    int64_t last_seq;
+    struct mw_event_filter passed_on;
     struct mw_rescore_result result;
 };
 
@@ -59,19 +59,12 @@ static bool write_batch(struct rebuild *rebuild, struct mw_error *err)
            mw_store_put_progress(rebuild->scratch, rebuild->job->unit->name, &progress, &(struct mw_bytes){ 0 }, err);
 }
 
-static bool pass_on_events(struct rebuild *rebuild, struct mw_error *err)
+static void pass_on_event(void *context, const struct mw_event *event)
 {
-    MW_SCOPED(mw_events) events = { 0 };
-    if (!mw_store_read_events(rebuild->scratch, &(struct mw_event_filter){ .after_seq = rebuild->last_seq }, &events,
-                              err))
-        return false;
-    for (size_t i = 0; i < events.count; i++) {
-        rebuild->last_seq = events.items[i].seq;
-        if (rebuild->job->on_event)
-            rebuild->job->on_event(rebuild->job->context, &events.items[i]);
-    }
-    rebuild->result.events += events.count;
-    return true;
+    struct rebuild *rebuild = context;
+    rebuild->result.events++;
+    if (rebuild->job->on_event)
+        rebuild->job->on_event(rebuild->job->context, event);
 }
 
 static bool assess_batch(struct rebuild *rebuild, struct mw_error *err)
@@ -81,7 +74,8 @@ static bool assess_batch(struct rebuild *rebuild, struct mw_error *err)
         return false;
     mw_run_tracker_forget(rebuild->runs);
     rebuild->reports.count = 0;
-    return mw_assessor_catch_up(rebuild->assessor, rebuild->scratch, err) && pass_on_events(rebuild, err);
+    return mw_assessor_catch_up(rebuild->assessor, rebuild->scratch, err) &&
+           mw_store_visit_events(rebuild->scratch, &rebuild->passed_on, pass_on_event, rebuild, err);
 }
 
 /* Runs whose records retention has dropped keep their scores. Those of a baseline still have theirs, and are assessed

@@ -85,6 +85,25 @@ bool mw_store_read_events(struct mw_store *store, const struct mw_event_filter *
     return read_rows(mw_query_start(store, sql, args, MW_COUNT(args)), events, err);
 }
 
+bool mw_store_visit_events(struct mw_store *store, struct mw_event_filter *filter,
+                           void (*visit)(void *context, const struct mw_event *event), void *context,
+                           struct mw_error *err)
+{
+    MW_SCOPED(mw_events) events = { 0 };
+    struct mw_event_filter page = *filter;
+    page.limit = 256;
+    do {
+        events.count = 0;
+        if (!mw_store_read_events(store, &page, &events, err))
+            return false;
+        for (size_t i = 0; i < events.count; i++) {
+            filter->after_seq = page.after_seq = events.items[i].seq;
+            visit(context, &events.items[i]);
+        }
+    } while (events.count == page.limit);
+    return true;
+}
+
 #define READ_OPEN_ALARMS(choice)                                                                 \
     "SELECT * FROM alarms WHERE " choice " AND (active OR NOT acked OR shelved_until NOT NULL) " \
     "ORDER BY shelved_until NOT NULL, active DESC, severity DESC, seq DESC"

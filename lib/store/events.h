@@ -24,6 +24,10 @@ struct mw_event_filter {
 /* Appends, in the order of seq. */
 bool mw_store_read_events(struct mw_store *store, const struct mw_event_filter *filter, struct mw_events *events,
                           struct mw_error *err);
+/* Shows `visit` each event that passes the filter, and moves filter->after_seq along. No read stays open meanwhile. */
+bool mw_store_visit_events(struct mw_store *store, struct mw_event_filter *filter,
+                           void (*visit)(void *context, const struct mw_event *event), void *context,
+                           struct mw_error *err);
 /* Appends each open alarm of a unit, or with NULL of the station, as its last event: worst first, then newest. */
 bool mw_store_read_open_alarms(struct mw_store *store, const char *unit, struct mw_events *alarms,
                                struct mw_error *err);

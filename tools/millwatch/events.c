@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 enum {
-    EVENTS_AT_A_TIME = 500,
     FOLLOW_PAUSE_US = 100000
 };
 
@@ -18,6 +17,12 @@ void cli_print_event(const struct cli *cli, const struct mw_event *event)
     }
     MW_AUTOFREE char *line = mw_view_event_line(event);
     puts(line);
+}
+
+void cli_visit_event(void *cli, const struct mw_event *event)
+{
+    cli_progress_done();
+    cli_print_event(cli, event);
 }
 
 void cli_print_alarm(const struct mw_event *alarm, const char *indent)
@@ -57,17 +62,7 @@ static bool list_alarms(struct cli *cli, struct mw_error *err)
 
 static bool print_new_events(struct cli *cli, struct mw_event_filter *filter, struct mw_error *err)
 {
-    MW_SCOPED(mw_events) events = { 0 };
-    do {
-        events.count = 0;
-        if (!mw_store_read_events(cli->store, filter, &events, err))
-            return false;
-        for (size_t i = 0; i < events.count; i++) {
-            cli_print_event(cli, &events.items[i]);
-            filter->after_seq = events.items[i].seq;
-        }
-    } while (events.count == filter->limit);
-    return true;
+    return mw_store_visit_events(cli->store, filter, cli_visit_event, cli, err);
 }
 
 static bool follow(struct cli *cli, struct mw_event_filter *filter, struct mw_error *err)
@@ -87,7 +82,7 @@ static bool follow(struct cli *cli, struct mw_event_filter *filter, struct mw_er
 
 static bool list_events(struct cli *cli, struct mw_error *err)
 {
-    struct mw_event_filter filter = { .limit = EVENTS_AT_A_TIME };
+    struct mw_event_filter filter = { 0 };
     if (!choose_unit(cli, &filter.unit, err) || !cli_time_option(cli, "from", &filter.from, err) ||
         !cli_time_option(cli, "until", &filter.until, err) ||
         !mw_option_integer(&cli->arguments, "after", 0, INT64_MAX, &filter.after_seq, err) ||

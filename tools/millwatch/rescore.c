@@ -3,12 +3,6 @@
 #include "monitor/rescore.h"
 #include "view/status.h"
 
-static void print_event(void *cli, const struct mw_event *event)
-{
-    cli_progress_done();
-    cli_print_event(cli, event);
-}
-
 static void show_progress(void *cli, double fraction)
 {
     (void)cli;
@@ -17,7 +11,7 @@ static void show_progress(void *cli, double fraction)
 
 static bool rescore_unit(struct cli *cli, const struct mw_unit *unit, bool dry_run, struct mw_error *err)
 {
-    const struct mw_rescore job = { cli->station,  unit, dry_run, cli_clock().wall, dry_run ? print_event : NULL,
+    const struct mw_rescore job = { cli->station,  unit, dry_run, cli_clock().wall, dry_run ? cli_visit_event : NULL,
                                     show_progress, cli };
     struct mw_rescore_result result;
     if (!mw_rescore(cli->store, &job, &result, err))
