@@ -16,7 +16,7 @@ add_project_arguments(
   # Programs look for plugins relative to themselves, so that an installation can be moved.
   '-DMW_PLUGIN_DIR_FROM_PREFIX="@0@"'.format(plugin_dir),
   '-Wshadow', '-Wformat=2', '-Wstrict-prototypes', '-Wvla', '-Wno-missing-field-initializers',
-  '-fno-math-errno',
+  '-fno-math-errno', '-fno-semantic-interposition', '-fno-plt',
   cc.get_supported_arguments('-Wno-format-truncation'),
   language: 'c',
 )
