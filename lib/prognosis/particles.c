@@ -9,6 +9,8 @@
 
 #define PARTICLES 256
 #define DRAWS 600
+/* On each side of the interval. */
+#define TAIL 0.05
 #define BENDS 8
 #define PROPORTIONAL_SHARE 0.44
 #define WANDERING_SHARE 0.15
@@ -16,12 +18,12 @@
 #define JITTER 0.1
 /* Roughness is never under 1, so white noise gives about this. */
 #define WHITE_ROUGHNESS 1.15
-/* The growth that rough wear is taken to gain, in e-folds over as long again as it has run, and how often. */
+/* The growth that unruly wear is taken to gain, in e-folds over as long again as it has run, and how often. */
 #define QUICKENING 5
 #define QUICKENING_SHARE 0.8
-#define QUICKENS_FROM_ROUGHNESS 4
-#define QUICKENS_FULLY_AT_ROUGHNESS 200
-#define QUICKENS_FULLY_AT_STRAY 0.025
+#define UNRULY_FROM_ROUGHNESS 4
+#define FULLY_UNRULY_AT_ROUGHNESS 200
+#define FULLY_UNRULY_AT_STRAY 0.025
 /* Even smooth wear gains up to this much, this often. */
 #define SURPRISE 2
 #define SURPRISE_SHARE 0.08
@@ -42,7 +44,7 @@ struct swarm {
     const struct mw_onset *onset;
     struct particle particles[PARTICLES];
     double weights[PARTICLES]; /* sum to 1 */
-    double quickening;         /* e-folds */
+    double unruliness;
     struct mw_random random;
 };
 
@@ -181,13 +183,20 @@ static double time_to_cover(double gap, double slope, double growth)
     return growth > 0 ? log1p(growth * gap / slope) / growth : gap / slope;
 }
 
-/* Wear that has kept to no curve tends to speed up, and late is the dangerous side. */
-static double quickening(const struct mw_onset *onset)
+/* From 0 for wear that has kept to a curve, to 1 for wear that comes in fits and starts. */
+static double unruliness(const struct mw_onset *onset)
 {
-    double rough = log(onset->roughness / QUICKENS_FROM_ROUGHNESS) /
-                   log((double)QUICKENS_FULLY_AT_ROUGHNESS / QUICKENS_FROM_ROUGHNESS);
-    double stray = mw_wear_curve_stray(&onset->curve, &onset->bins) / QUICKENS_FULLY_AT_STRAY;
-    return QUICKENING * MW_CLAMP(rough, 0, 1) * fmin(stray * stray, 1);
+    double rough =
+        log(onset->roughness / UNRULY_FROM_ROUGHNESS) / log((double)FULLY_UNRULY_AT_ROUGHNESS / UNRULY_FROM_ROUGHNESS);
+    double stray = mw_wear_curve_stray(&onset->curve, &onset->bins) / FULLY_UNRULY_AT_STRAY;
+    return MW_CLAMP(rough, 0, 1) * fmin(stray * stray, 1);
+}
+
+/* From 0 to 1: how much the rise so far says about the rest of the way. */
+static double trust_in(const struct mw_onset *onset, double gap)
+{
+    double reach = TRUSTED_RISES * onset->curve.rise / fmax(gap, 1e-300);
+    return fmin(reach * reach, 1);
 }
 
 /* Draws one state from the particle and one future for it. */
@@ -202,23 +211,38 @@ static double draw_life(struct swarm *swarm, const struct particle *particle, do
     /* Wear does not heal: after a lull it goes on at nearly its mean pace so far. */
     double age = swarm->onset->bins.end - particle->onset;
     state.slope = fmax(state.slope, LEAST_PACE * (state.level - particle->healthy_level) / age);
-    double reach = TRUSTED_RISES * swarm->onset->curve.rise / fmax(threshold - state.level, 1e-300);
-    double trust = fmin(reach * reach, 1), growth = mw_unscented_growth(&state) * (state.proportional ? 1 : trust);
+    double trust = trust_in(swarm->onset, threshold - state.level);
+    double growth = mw_unscented_growth(&state) * (state.proportional ? 1 : trust);
     double life = time_to_cover(threshold - state.level, state.slope, growth);
     double stray = fmin(particle->wander * sqrt(fmin(life / age, 3) / 3), 1);
     state.slope *= exp(stray * mw_random_normal(random));
 
+    /* Unruly wear tends to speed up, and late is the dangerous side. */
     double chance = 1 - mw_random_uniform(random, 0, 1);
-    growth += fmax(log(QUICKENING_SHARE / chance), 0) * trust * swarm->quickening / age;
+    growth += fmax(log(QUICKENING_SHARE / chance), 0) * trust * QUICKENING * swarm->unruliness / age;
     growth += fmax(1 - chance / SURPRISE_SHARE, 0) * SURPRISE / age;
     return time_to_cover(threshold - state.level, state.slope, growth);
+}
+
+/* Unruly wear can also do what no curve does. It may end at a stroke, at any moment, taken as once in as long again as
+ * it has run. Or its latest spurt may die down, to the mean pace so far. */
+static void widen_for_fits(const struct swarm *swarm, double threshold, struct mw_particle_life *life)
+{
+    const struct mw_onset *onset = swarm->onset;
+    double gap = threshold - life->level, age = onset->bins.end - onset->curve.onset;
+    double hazard = sqrt(swarm->unruliness) * trust_in(onset, gap) / age;
+    if (hazard > 0)
+        life->low = fmin(life->low, TAIL / hazard);
+    double at_mean_pace = time_to_cover(gap, onset->curve.rise / age, 0);
+    if (at_mean_pace > life->high && isfinite(at_mean_pace))
+        life->high += swarm->unruliness * (at_mean_pace - life->high);
 }
 
 struct mw_particle_life mw_particles_predict(const struct mw_onset *onset, double threshold)
 {
     MW_AUTOFREE struct swarm *swarm = MW_NEW(struct swarm, 1);
     swarm->onset = onset;
-    swarm->quickening = quickening(onset);
+    swarm->unruliness = unruliness(onset);
     seed_all(swarm);
     const struct mw_bins *bins = &onset->bins;
     for (size_t i = 0; i < bins->count; i++)
@@ -236,8 +260,10 @@ struct mw_particle_life mw_particles_predict(const struct mw_onset *onset, doubl
     for (size_t i = 0; i < DRAWS; i++)
         lives[i] = draw_life(swarm, &swarm->particles[picks[i]], threshold);
     mw_sort(lives, DRAWS);
-    result.low = lives[DRAWS / 20];
+    size_t tail = (size_t)lround(TAIL * DRAWS);
+    result.low = lives[tail];
     result.median = lives[DRAWS / 2];
-    result.high = lives[DRAWS - 1 - DRAWS / 20];
+    result.high = lives[DRAWS - 1 - tail];
+    widen_for_fits(swarm, threshold, &result);
     return result;
 }

@@ -47,6 +47,22 @@ START_TEST(what_is_not_wear_gets_no_date)
 }
 END_TEST
 
+static double fitful(double t)
+{
+    return 4 + t / 40 + 0.8 * sin(t / 9);
+}
+
+START_TEST(only_fitful_wear_may_end_at_a_stroke)
+{
+    struct curve curve;
+    struct mw_life smooth = mw_life_estimate(curve_of(&curve, wear, 140, 0.05, 4), 16);
+    ck_assert_double_gt(smooth.low, 0.6 * smooth.left);
+    struct mw_life rough = mw_life_estimate(curve_of(&curve, fitful, 200, 0.05, 4), 16);
+    ck_assert_double_lt(rough.low, 15);
+    ck_assert_double_gt(rough.high, 200);
+}
+END_TEST
+
 static double negative(double t)
 {
     return wear(t) - 30;
@@ -192,4 +208,5 @@ MW_SUITE("prognosis/life")
     tcase_add_test(tests, any_series_gets_a_plain_answer);
     tcase_add_test(tests, a_certain_particle_follows_the_printed_law);
     tcase_add_test(tests, a_linear_step_matches_the_kalman_filter);
+    tcase_add_test(tests, only_fitful_wear_may_end_at_a_stroke);
 }
