@@ -10,6 +10,8 @@
 /* Added to that: shares of the predicted change, and of how far the tag has cooled in a break. */
 #define SWING_DOUBT 0.75
 #define WARMING_DOUBT 0.15
+/* Of the error, the share by which the tag itself must have moved. */
+#define LEAST_OWN_SHARE 0.35
 /* Records in a row, from the first suspect one, that make a departure a lasting one. */
 #define LASTING 3
 #define FULL_DOUBT_AT 3
@@ -94,6 +96,19 @@ static enum mw_watch_event confirm(struct mw_watch *watch, int64_t time)
     return leads_back(watch, watch->suspicion.jump, time) ? come_back(watch, time) : depart(watch, time);
 }
 
+/* The error that makes a departure. */
+static double needed_for(const struct mw_watch *watch, double tolerances, double value, double error)
+{
+    /* If it is the prediction that jumped and not the tag, a condition's sensor is at fault. */
+    if ((value - watch->suspicion.from) / error < LEAST_OWN_SHARE)
+        return INFINITY;
+    /* Large predicted changes, as after a swing of load, are the least certain. So is the pace at which a machine
+     * warms up again after a break. */
+    double last = watch->window.values[MW_WATCH_WINDOW - 1];
+    double cooled = watch->window.count < MW_WATCH_WINDOW && error > 0 ? fmax(watch->window.usual - last, 0) : 0;
+    return tolerances * watch->suspicion.tolerance + SWING_DOUBT * fabs(value - error - last) + WARMING_DOUBT * cooled;
+}
+
 /* Goes on with a suspicion, and puts in `kept` what the window is to hold. */
 static enum mw_watch_event pursue(struct mw_watch *watch, double error, struct mw_watch_sample *kept)
 {
@@ -105,13 +120,7 @@ static enum mw_watch_event pursue(struct mw_watch *watch, double error, struct m
     }
     if (before == 0 || (before == 1 && fabs(*jump) <= watch->suspicion.needed)) {
         *jump = error;
-        watch->suspicion.needed = watch->suspicion.tolerance * (before == 0 ? JUMP_IN_ONE : JUMP_IN_TWO);
-        /* Large predicted changes, as after a swing of load, are the least certain. */
-        double last = watch->window.values[MW_WATCH_WINDOW - 1];
-        watch->suspicion.needed += SWING_DOUBT * fabs(kept->value - error - last);
-        /* So is the pace at which a machine warms up again after a break. */
-        if (watch->window.count < MW_WATCH_WINDOW && error > 0)
-            watch->suspicion.needed += WARMING_DOUBT * fmax(watch->window.usual - last, 0);
+        watch->suspicion.needed = needed_for(watch, before == 0 ? JUMP_IN_ONE : JUMP_IN_TWO, kept->value, error);
     }
     bool large = fabs(*jump) > watch->suspicion.needed || leads_back(watch, *jump, kept->time);
     if (before == 0 || (large && before + 1 < LASTING)) {
@@ -146,6 +155,7 @@ static struct mw_watch_result judge(struct mw_watch *watch, const struct mw_watc
     if (!suspect) {
         watch->suspicion.tolerance = mw_watch_model_tolerance(model, &watch->window, sample);
         watch->suspicion.since = sample->time;
+        watch->suspicion.from = watch->window.values[MW_WATCH_WINDOW - 1];
     }
     /* A value that has hardly moved has not departed, whatever the conditions say. That spares most predictions. */
     double change = sample->value - watch->window.values[MW_WATCH_WINDOW - 1];
@@ -220,8 +230,8 @@ void mw_watch_code(struct mw_watch *watch, const struct mw_codec *codec)
     mw_codec_doubles(codec, watch->window.usual_conditions, MW_WATCH_CONDITIONS);
     mw_codec_count(codec, &watch->suspicion.records, LASTING);
     mw_codec_time(codec, &watch->suspicion.since);
-    MW_CODEC_NUMBERS(codec, &watch->suspicion.tolerance, &watch->suspicion.value, &watch->suspicion.jump,
-                     &watch->suspicion.needed);
+    MW_CODEC_NUMBERS(codec, &watch->suspicion.tolerance, &watch->suspicion.from, &watch->suspicion.value,
+                     &watch->suspicion.jump, &watch->suspicion.needed);
     mw_codec_flag(codec, &watch->departure.active);
     mw_codec_time(codec, &watch->departure.since);
     MW_CODEC_NUMBERS(codec, &watch->departure.size, &watch->departure.threshold, &watch->departure.doubt);

@@ -13,6 +13,7 @@ struct mw_watch {
         size_t records;
         int64_t since;
         double tolerance;
+        double from;   /* the value before it */
         double value;  /* of its last record */
         double jump;   /* the error that made it suspect */
         double needed; /* for a departure */

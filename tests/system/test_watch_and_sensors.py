@@ -136,6 +136,31 @@ def test_a_sensor_fault_is_one_alarm_and_stays_out_of_scores(tmp_path, tag, valu
         assert station.json("records")[ONSET + 100]["values"][tag] == value
 
 
+@pytest.mark.parametrize("delay", [0, 2])
+@pytest.mark.parametrize("error", [-0.8, 5])
+def test_a_condition_that_jumps_alone_is_no_departure(tmp_path, error, delay):
+    columns = healthy()
+    columns["load"][ONSET + delay:] += error
+    columns["bearing"][ONSET + delay:] += 1.5 * np.sign(-error)
+    text = STATION.replace("load > 0.1", "load > -9")
+    assert watch_story(replay(tmp_path, columns, text)) == []
+
+
+@pytest.mark.parametrize("value", [0.7, np.nan])
+def test_a_broken_mode_signal_does_not_make_a_standstill_look_frozen(tmp_path, value):
+    columns = healthy()
+    columns["winding"][columns["load"] == 0] = 0
+    columns["load"][24 * PER_DAY:] = value
+    assert [each[:2] for each in story(replay(tmp_path, columns))] == [("u/sensor/load", "raised")]
+
+
+@pytest.mark.parametrize("every, events", [(3, ["raised", "cleared"]), (20, [])])
+def test_implausible_values_add_up_unless_they_are_rare(tmp_path, every, events):
+    columns = healthy()
+    columns["bearing"][ONSET:ONSET + 400:every] = 205
+    assert [each[1] for each in story(replay(tmp_path, columns))] == events
+
+
 def test_a_sluggish_signal_gets_more_patience(tmp_path):
     columns = healthy()
     columns["ambient"][ONSET:ONSET + 5 * PER_DAY] = 3

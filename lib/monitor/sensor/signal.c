@@ -12,6 +12,7 @@
 /* Until a tag has had this many samples, its own pace is not known. */
 #define LEAST_SAMPLES 10
 #define LEAST_IMPLAUSIBLE 2
+#define LEAST_IMPLAUSIBLE_LATELY 4
 #define SAMPLES_TO_RECOVER 6
 #define SETTLED_AFTER (90 * MW_DAY)
 
@@ -64,6 +65,8 @@ static void feed_value(struct mw_signal *signal, const struct mw_tag *tag, const
     signal->samples++;
     signal->last_seen = record->time;
     signal->absent = signal->implausible = 0;
+    if (signal->samples_in_a_row >= SAMPLES_TO_RECOVER)
+        signal->implausible_lately = 0;
     if (signal->plateau.frozen)
         signal->fault = MW_SIGNAL_FROZEN;
     else if (signal->fault == MW_SIGNAL_FROZEN || signal->samples_in_a_row >= SAMPLES_TO_RECOVER ||
@@ -88,7 +91,10 @@ void mw_signal_feed(struct mw_signal *signal, const struct mw_unit *unit, size_t
         feed_value(signal, config, record);
     } else if (!isnan(record->implausible_value)) {
         signal->implausible_value = record->implausible_value;
-        if (++signal->implausible >= LEAST_IMPLAUSIBLE && signal->fault != MW_SIGNAL_MISSING)
+        signal->implausible++;
+        signal->implausible_lately++;
+        if ((signal->implausible >= LEAST_IMPLAUSIBLE || signal->implausible_lately >= LEAST_IMPLAUSIBLE_LATELY) &&
+            signal->fault != MW_SIGNAL_MISSING)
             signal->fault = MW_SIGNAL_IMPLAUSIBLE;
     } else if (record->others_fed && !record->stopped && signal->samples > 0) {
         signal->absent++;
@@ -118,8 +124,8 @@ void mw_signal_code(struct mw_signal *signal, const struct mw_codec *codec)
     signal->fault = (enum mw_signal_fault)fault;
     mw_codec_flag(codec, &signal->alarmed);
     mw_codec_flag(codec, &signal->settled);
-    size_t *counts[] = { &signal->samples, &signal->samples_in_a_row, &signal->absent, &signal->longest_absence,
-                         &signal->implausible };
+    size_t *counts[] = { &signal->samples,         &signal->samples_in_a_row, &signal->absent,
+                         &signal->longest_absence, &signal->implausible,      &signal->implausible_lately };
     for (size_t i = 0; i < MW_COUNT(counts); i++)
         mw_codec_count(codec, counts[i], SIZE_MAX);
     mw_codec_time(codec, &signal->first_seen);

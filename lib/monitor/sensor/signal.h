@@ -24,8 +24,8 @@ struct mw_signal {
     size_t samples, samples_in_a_row;
     int64_t first_seen, last_seen;
     struct mw_plateau plateau;
-    size_t absent, longest_absence; /* the latter while healthy */
-    size_t implausible;
+    size_t absent, longest_absence;         /* the latter while healthy */
+    size_t implausible, implausible_lately; /* in a row, and since the signal was last good for a while */
     double implausible_value;
 };
 
@@ -34,9 +34,9 @@ struct mw_signal_record {
     int64_t time, length_ms;
     double value;
     double implausible_value; /* what was read instead of a missing value; NAN if nothing was */
-    bool stopped;
-    bool learnt;     /* the baseline of the record's mode is complete */
-    bool others_fed; /* other tags of its device have values */
+    bool stopped;             /* or it may be, for all that this value tells */
+    bool learnt;              /* the baseline of the record's mode is complete */
+    bool others_fed;          /* other tags of its device have values */
 };
 
 /* False for derived tags, and for all but one tag of a point. */
@@ -45,8 +45,8 @@ bool mw_signal_is_checked(const struct mw_unit *unit, size_t tag);
  * for any other: mw_signal_feed() then. */
 static inline bool mw_signal_feed_quickly(struct mw_signal *signal, int64_t time, double value, bool learnt)
 {
-    if (!learnt || !signal->settled || signal->fault != MW_SIGNAL_SOUND || signal->absent + signal->implausible > 0 ||
-        !islessgreater(value, signal->plateau.value))
+    if (!learnt || !signal->settled || signal->fault != MW_SIGNAL_SOUND ||
+        signal->absent + signal->implausible_lately > 0 || !islessgreater(value, signal->plateau.value))
         return false;
     mw_plateau_restart(&signal->plateau, time, value);
     signal->samples++;

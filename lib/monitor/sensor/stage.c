@@ -120,11 +120,16 @@ static void note_suspect(struct sensors *sensors, size_t tag, int64_t time)
     sensors->suspect.items[*open - 1].last = MW_MAX(time, plateau->since);
 }
 
+static void blank_derived(const struct mw_unit *unit, double *values)
+{
+    for (size_t i = 0; i < unit->derived.count; i++)
+        values[unit->derived.items[i]] = NAN;
+}
+
 static void blank_frozen(struct sensors *sensors, double *values, int64_t time)
 {
     const struct mw_unit *unit = sensors->env->unit;
-    for (size_t i = 0; i < unit->derived.count; i++)
-        values[unit->derived.items[i]] = NAN;
+    blank_derived(unit, values);
     for (size_t i = 0; i < sensors->checked.count; i++) {
         size_t tag = sensors->checked.items[i];
         if (sensors->signals[tag].plateau.frozen && sensors->signals[tag].last_seen == time) {
@@ -135,14 +140,33 @@ static void blank_frozen(struct sensors *sensors, double *values, int64_t time)
     mw_derive_tags(unit, values);
 }
 
+/* Whether the mode rests on a missing or frozen value. */
+static bool mode_is_in_doubt(const struct sensors *sensors, const double *values, size_t mode)
+{
+    const struct mw_unit *unit = sensors->env->unit;
+    MW_AUTOFREE double *trusted = NULL;
+    for (size_t i = 0; i < sensors->checked.count; i++) {
+        size_t tag = sensors->checked.items[i];
+        if (!sensors->signals[tag].plateau.frozen)
+            continue;
+        trusted = trusted ? trusted : mw_copy(values, unit->tag_count, sizeof(*values));
+        trusted[tag] = NAN;
+    }
+    if (!trusted)
+        return mode == MW_MODE_UNKNOWN;
+    blank_derived(unit, trusted);
+    mw_derive_tags(unit, trusted);
+    return mw_mode_of(unit, trusted) == MW_MODE_UNKNOWN;
+}
+
 static bool check_record(struct sensors *sensors, int64_t time, double *values, size_t mode, struct mw_outcome *outcome,
                          struct mw_error *err)
 {
     const struct mw_stage_env *env = sensors->env;
-    struct mw_signal_record record = { time, env->station->record_every_ms, .stopped = mode == MW_MODE_STOPPED,
+    struct mw_signal_record record = { time, env->station->record_every_ms,
                                        .learnt = sensors->learnt[mode < env->unit->mode_count ? mode : 0] };
     size_t all_fed = SIZE_MAX; /* until a missing value makes it matter */
-    bool frozen = false;
+    bool frozen = false, doubt_known = false, in_doubt = false;
     for (size_t i = 0; i < sensors->checked.count; i++) {
         size_t tag = sensors->checked.items[i];
         struct mw_signal *signal = &sensors->signals[tag];
@@ -150,6 +174,11 @@ static bool check_record(struct sensors *sensors, int64_t time, double *values, 
             continue;
         enum mw_signal_fault before = signal->fault;
         record.value = values[tag];
+        if (record.value == 0 && mode != MW_MODE_STOPPED && !doubt_known) {
+            in_doubt = mode_is_in_doubt(sensors, values, mode);
+            doubt_known = true;
+        }
+        record.stopped = mode == MW_MODE_STOPPED || (record.value == 0 && in_doubt);
         if (isnan(record.value)) {
             all_fed = all_fed == SIZE_MAX ? count_fed(sensors, values) : all_fed;
             record.implausible_value = implausible_value(sensors, tag, time);
