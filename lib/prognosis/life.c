@@ -68,6 +68,7 @@ const char *mw_life_reason(enum mw_trend trend)
         [MW_TREND_FLAT] = "no rise stands out from the noise",
         [MW_TREND_FALLING] = "the values are falling",
         [MW_TREND_STEPPED] = "the values stepped to a new level and have not risen since",
+        [MW_TREND_SWINGING] = "the values swing up and down, and have been this high before",
         [MW_TREND_RISING] = "the rise is too slow to put a date on",
     };
     return reasons[trend];

@@ -12,6 +12,7 @@
 #define FALL_DEVIATIONS 5
 /* A fall that leaves less than this share of the earlier rise is a repair. */
 #define LEFT_AFTER_REPAIR 0.15
+#define STROKE_POINTS 3
 #define CLEAR_DEVIATIONS 6
 #define LEAST_HEALTHY_POINTS 12
 
@@ -45,6 +46,22 @@ static size_t after_last_fall(const struct mw_bins *bins)
         }
     }
     return start;
+}
+
+/* Seasons: before `start` the series rose and fell again, not at a stroke as in a repair, and it is no higher now. */
+static bool swings(struct mw_series series, size_t start, const struct mw_wear_curve *since)
+{
+    const double *values = series.values;
+    double peak = values[0], lowest = values[0], climb = 0, drop = 0;
+    for (size_t i = 1; i < start; i++) {
+        lowest = fmin(lowest, values[i]);
+        peak = fmax(peak, values[i]);
+        climb = fmax(climb, values[i] - lowest);
+    }
+    for (size_t i = STROKE_POINTS; i < series.count; i++)
+        drop = fmax(drop, values[i - STROKE_POINTS] - values[i]);
+    double swing = peak - since->level;
+    return climb > 0.5 * swing && drop < 0.6 * swing && since->rise < 1.2 * swing;
 }
 
 /* Real wear comes in fits and starts that no curve follows, yet stays clear of where it began. */
@@ -127,11 +144,16 @@ void mw_onset_find(struct mw_series series, struct mw_onset *onset)
     series.values = clean;
     enum mw_trend whole = judge(series, LEAST_GAIN, onset);
     size_t start = after_last_fall(&onset->bins);
+    struct mw_series all = series;
     series = mw_series_slice(series, start, series.count);
     onset->trend =
         start == 0 ? whole : judge(series, whole == MW_TREND_RISING ? LEAST_GAIN : LEAST_GAIN_AFTER_FALL, onset);
     if (start > 0 && onset->trend != MW_TREND_RISING) {
         onset->trend = whole == MW_TREND_FALLING ? whole : MW_TREND_FLAT;
+        return;
+    }
+    if (start > 0 && swings(all, start, &onset->curve)) {
+        onset->trend = MW_TREND_SWINGING;
         return;
     }
     size_t step = onset->curve.rise > 0 ? find_step(onset) : 0;

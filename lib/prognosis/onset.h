@@ -11,7 +11,8 @@ enum mw_trend {
     MW_TREND_TOO_SHORT,
     MW_TREND_FLAT,
     MW_TREND_FALLING,
-    MW_TREND_STEPPED, /* moved to a new level, and is flat there */
+    MW_TREND_STEPPED,  /* moved to a new level, and is flat there */
+    MW_TREND_SWINGING, /* rises, but has been as high before and came down by itself */
     MW_TREND_RISING,
 };
 

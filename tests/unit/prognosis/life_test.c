@@ -24,14 +24,20 @@ static double repaired(double t)
     return t < 100 ? wear(1.5 * t) : 4.2;
 }
 
+static double seasonal(double t)
+{
+    return 6 + 2 * sin(t / 12);
+}
+
 static const struct {
     double (*shape)(double);
     size_t count;
     enum mw_trend trend;
 } undated[] = {
-    { wear, 0, MW_TREND_TOO_SHORT },   { wear, 1, MW_TREND_TOO_SHORT },    { wear, 7, MW_TREND_TOO_SHORT },
-    { flat, 140, MW_TREND_FLAT },      { falling, 140, MW_TREND_FALLING }, { stepped, 140, MW_TREND_STEPPED },
-    { stepped, 94, MW_TREND_STEPPED }, { spiked, 140, MW_TREND_FLAT },     { repaired, 140, MW_TREND_FLAT },
+    { wear, 0, MW_TREND_TOO_SHORT },      { wear, 1, MW_TREND_TOO_SHORT },      { wear, 7, MW_TREND_TOO_SHORT },
+    { flat, 140, MW_TREND_FLAT },         { falling, 140, MW_TREND_FALLING },   { stepped, 140, MW_TREND_STEPPED },
+    { stepped, 94, MW_TREND_STEPPED },    { spiked, 140, MW_TREND_FLAT },       { repaired, 140, MW_TREND_FLAT },
+    { seasonal, 160, MW_TREND_SWINGING }, { seasonal, 240, MW_TREND_SWINGING },
 };
 
 START_TEST(what_is_not_wear_gets_no_date)
