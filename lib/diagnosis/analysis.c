@@ -29,6 +29,7 @@
 #define ENVELOPE_TOP_ORDER 20
 /* A modulation shallower than this is not believed, however still the envelope is otherwise. */
 #define LEAST_ENVELOPE_FLOOR 1e-3
+#define SILENT_ENDING 0.1
 
 struct work {
     const struct mw_analysis_settings *settings;
@@ -68,6 +69,19 @@ static void check_clipping(const struct mw_waveform *waveform, struct mw_analysi
     MW_AUTOFREE char *text = mw_format("the waveform is clipped in %.2g %% of its samples, so levels read low and "
                                        "harmonics may be false",
                                        100 * analysis->clipped_share);
+    warn(analysis, text);
+}
+
+/* A recorder that lays out its file beforehand, and is then cut off, leaves the rest as zeros. */
+static void check_ending(const struct mw_waveform *waveform, struct mw_analysis *analysis)
+{
+    size_t written = waveform->count;
+    while (written > 0 && waveform->samples[written - 1] == 0)
+        written--;
+    double share = 1 - (double)written / (double)waveform->count;
+    if (share < SILENT_ENDING)
+        return;
+    MW_AUTOFREE char *text = mw_format("the last %.0f %% of the waveform is silent, so levels read low", 100 * share);
     warn(analysis, text);
 }
 
@@ -232,6 +246,7 @@ struct mw_analysis mw_analyse(const struct mw_waveform *waveform, const struct m
     for (enum mw_fault fault = 0; fault < MW_FAULT_COUNT; fault++)
         analysis.signatures[fault].level = NAN;
     check_clipping(waveform, &analysis);
+    check_ending(waveform, &analysis);
 
     MW_SCOPED(work) work = { settings, &analysis, settings->machine, { NAN, NAN, false } };
     bool is_tracked = track(waveform, &work);

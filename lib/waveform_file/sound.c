@@ -83,6 +83,10 @@ static bool read_sound(const char *path, const struct mw_waveform_options *optio
 
     SF_INFO info = { 0 };
     __attribute__((cleanup(close_sound))) SNDFILE *file = sf_open(path, SFM_READ, &info);
+    /* libsndfile has no public code for this. */
+    if (!file && strstr(sf_strerror(NULL), "SF_INFO"))
+        return mw_fail(err, MW_ERR_INVALID,
+                       "the sample rate is not known: the file's header has no usable rate or format");
     if (!file)
         return mw_fail(err, MW_ERR_INVALID, "the file is truncated, or is not WAV or FLAC: %s", sf_strerror(NULL));
     unsigned wanted = MW_MAX(options->channel, options->key_phase_channel);

@@ -64,6 +64,7 @@ BAD_FILES = {
     "nan.wav": (lambda path: write_wave(path, RATE, np.r_[TONE, np.nan]), "sample 4001"),
     "bare.csv": (FORMATS["bare.csv"][0], "rate is not known"),
     "bare.mat": (lambda path: savemat(path, {"x": TONE, "rate": 25}), "rate is not known"),
+    "rateless.wav": (lambda path: write_wave(path, 0, TONE), "rate is not known"),
     "gap.csv": (lambda path: write_csv(path, "t,x", TIME + (TIME > 1), TONE), "unevenly"),
     "word.csv": (lambda path: path.write_text("x\n" + "1\n2\n" * 50 + "oops\n3\n"), "word.csv:102"),
     "text.wav": (lambda path: path.write_text("not a sound\n" * 50), "not WAV or FLAC"),
@@ -156,6 +157,11 @@ def test_real_bearing_sets():
     wind = [row["result"] for row in vibration.analyze_real("wind-bearing")]
     assert all(faults_of(result) == ["inner-race"] for result in wind[-3:])
     assert wind[-1]["indicators"]["inner"] > 5 * wind[0]["indicators"]["inner"]
+
+
+def test_a_recording_that_ends_in_zeros_gets_a_warning(tmp_path):
+    result, = analyze(write_wave(tmp_path / "cut.wav", RATE, np.r_[TONE, 0 * TONE]))
+    assert "last 50 % of the waveform is silent" in result["warning"]
 
 
 @pytest.mark.parametrize("wander", [0.002, 0.005])
