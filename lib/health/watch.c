@@ -100,7 +100,7 @@ static enum mw_watch_event confirm(struct mw_watch *watch, int64_t time)
 static double needed_for(const struct mw_watch *watch, double tolerances, double value, double error)
 {
     /* If it is the prediction that jumped and not the tag, a condition's sensor is at fault. */
-    if ((value - watch->suspicion.from) / error < LEAST_OWN_SHARE)
+    if ((value - watch->suspicion.from) / error < LEAST_OWN_SHARE && !leads_back(watch, error, watch->suspicion.since))
         return INFINITY;
     /* Large predicted changes, as after a swing of load, are the least certain. So is the pace at which a machine
      * warms up again after a break. */

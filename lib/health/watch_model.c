@@ -12,6 +12,8 @@
 /* In usual spacings: longer gaps are all alike. */
 #define LONGEST_GAP 144.0
 #define USUAL_OVER 50
+/* In ranges of the baseline: no season takes a condition this far outside it. */
+#define WILD_FROM 3
 #define FINE_BELOW 0.02
 #define LARGEST_INPUT 6.0
 
@@ -154,10 +156,23 @@ double mw_watch_model_predict(const struct mw_watch_model *model, const struct m
     return window->values[LAST] + (mw_watch_line(model, inputs) + remainder * model->remainder) * model->change;
 }
 
+/* The sensor checks take longer to be sure of a frozen signal than the watch can wait. */
+static bool is_broken(const struct mw_watch_condition *seen, const struct mw_watch_window *window, size_t c, double now)
+{
+    double reach = WILD_FROM * (seen->high - seen->low);
+    bool is_wild = !(now >= seen->low - reach && now <= seen->high + reach);
+    bool is_still = now == window->conditions[LAST][c] && now == window->conditions[LAST - 1][c];
+    return reach > 0 && (is_wild || (seen->restless && is_still));
+}
+
 double mw_watch_model_tolerance(const struct mw_watch_model *model, const struct mw_watch_window *window,
                                 const struct mw_watch_sample *sample)
 {
-    return model->tolerances[mw_watch_tolerance_class(model, window, sample)];
+    double tolerance = model->tolerances[mw_watch_tolerance_class(model, window, sample)];
+    for (size_t c = 0; c < MW_WATCH_CONDITIONS; c++)
+        if (is_broken(&model->conditions[c], window, c, sample->conditions[c]))
+            return fmax(tolerance, model->blind_tolerance);
+    return tolerance;
 }
 
 bool mw_watch_model_is_fine(const struct mw_watch_model *model)
@@ -167,14 +182,17 @@ bool mw_watch_model_is_fine(const struct mw_watch_model *model)
 
 static void code_numbers(struct mw_watch_model *model, const struct mw_codec *codec)
 {
-    MW_CODEC_NUMBERS(codec, &model->change, &model->remainder, &model->resolution, &model->spacing_ms);
+    MW_CODEC_NUMBERS(codec, &model->change, &model->remainder, &model->resolution, &model->spacing_ms,
+                     &model->blind_tolerance);
     mw_codec_doubles(codec, model->line, MW_COUNT(model->line));
     mw_codec_flag(codec, &model->bridges);
     mw_codec_doubles(codec, model->gap_line, MW_COUNT(model->gap_line));
     mw_codec_doubles(codec, model->class_from, MW_WATCH_CLASSES);
     mw_codec_doubles(codec, model->tolerances, MW_WATCH_TOLERANCES);
-    for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++)
+    for (size_t i = 0; i < MW_WATCH_CONDITIONS; i++) {
         MW_CODEC_NUMBERS(codec, &model->conditions[i].low, &model->conditions[i].high, &model->conditions[i].change);
+        mw_codec_flag(codec, &model->conditions[i].restless);
+    }
 }
 
 void mw_watch_model_encode(const struct mw_watch_model *model, struct mw_bytes *out)

@@ -25,6 +25,7 @@ enum {
 struct mw_watch_condition {
     double low, high; /* the range seen; equal for a condition that is not used */
     double change;    /* its usual change from record to record */
+    bool restless;    /* it hardly ever reads the same twice */
 };
 
 struct mw_watch_model {
@@ -39,6 +40,7 @@ struct mw_watch_model {
     double spacing_ms;
     struct mw_watch_condition conditions[MW_WATCH_CONDITIONS];
     double tolerances[MW_WATCH_TOLERANCES];
+    double blind_tolerance; /* with a broken condition: the usual largest change */
 };
 
 double mw_watch_variance(const struct mw_watch_window *window);

@@ -18,6 +18,7 @@
 #define USUAL_LARGEST 0.999
 #define LEAST_REMAINDER 0.02
 #define LEAST_SHARE 0.9
+#define RESTLESS_BELOW 0.05
 /* What happens in a stop varies with the season far more than one baseline shows. */
 #define BREAK_MARGIN 1.6
 
@@ -57,6 +58,12 @@ static bool walk_on(struct walk *walk, const struct mw_watch_model *model)
     return walk_to(walk, model, MW_WATCH_NEXT, MW_WATCH_NEXT);
 }
 
+/* Few samples miss the tail, so it is never put nearer than a Gaussian's. */
+static double usual_largest(const double *errors, size_t count)
+{
+    return fmax(mw_quantile(errors, count, USUAL_LARGEST), 4 * mw_rms(errors, count));
+}
+
 static double usual_spacing(struct samples samples)
 {
     MW_AUTOFREE double *steps = MW_NEW(double, samples.count - 1);
@@ -69,13 +76,14 @@ static struct mw_watch_condition measure_condition(const struct mw_watch_model *
 {
     MW_AUTOFREE double *levels = MW_NEW(double, samples.count);
     MW_AUTOFREE double *changes = MW_NEW(double, samples.count);
-    size_t count = 0;
+    size_t count = 0, repeats = 0;
     for (struct walk walk = { samples }; walk_on(&walk, model); count++) {
         levels[count] = walk.sample->conditions[c];
         changes[count] = levels[count] - walk.window.conditions[MW_WATCH_WINDOW - 1][c];
+        repeats += changes[count] == 0;
     }
     struct mw_watch_condition seen = { mw_quantile(levels, count, 0.002), mw_quantile(levels, count, 0.998),
-                                       mw_rms(changes, count) };
+                                       mw_rms(changes, count), (double)repeats < RESTLESS_BELOW * (double)count };
     return seen.high > seen.low && seen.change > 0 ? seen : (struct mw_watch_condition){ 0 };
 }
 
@@ -87,11 +95,12 @@ static size_t measure_tag(struct mw_watch_model *model, struct samples samples)
     size_t count = 0;
     for (struct walk walk = { samples }; walk_on(&walk, model); count++) {
         variances[count] = mw_watch_variance(&walk.window);
-        changes[count] = walk.sample->value - walk.window.values[MW_WATCH_WINDOW - 1];
+        changes[count] = fabs(walk.sample->value - walk.window.values[MW_WATCH_WINDOW - 1]);
     }
     for (size_t i = 0; i < MW_WATCH_CLASSES; i++)
         model->class_from[i] = mw_quantile(variances, count, (double)i / MW_WATCH_CLASSES);
     model->change = mw_rms(changes, count);
+    model->blind_tolerance = usual_largest(changes, count);
     if (!(model->change > 0))
         model->change = fmax(0.01 * fabs(samples.items[0].value), 0.01);
     return count;
@@ -195,12 +204,6 @@ static struct mw_regressor *train_class(const struct examples *examples, size_t 
     }
     mw_regressor_end_training(net);
     return net;
-}
-
-/* Few samples miss the tail, so it is never put nearer than a Gaussian's. */
-static double usual_largest(const double *errors, size_t count)
-{
-    return fmax(mw_quantile(errors, count, USUAL_LARGEST), 4 * mw_rms(errors, count));
 }
 
 static void calibrate(struct mw_watch_model *model, struct samples samples)

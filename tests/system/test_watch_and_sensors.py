@@ -136,13 +136,11 @@ def test_a_sensor_fault_is_one_alarm_and_stays_out_of_scores(tmp_path, tag, valu
         assert station.json("records")[ONSET + 100]["values"][tag] == value
 
 
-@pytest.mark.parametrize("delay", [0, 2])
-@pytest.mark.parametrize("error", [-0.8, 5])
-def test_a_condition_that_jumps_alone_is_no_departure(tmp_path, error, delay):
+@pytest.mark.parametrize("gain, offset", [(0, 0), (1, 9), (0, np.nan)])
+def test_a_broken_condition_is_no_departure(tmp_path, gain, offset):
     columns = healthy()
-    columns["load"][ONSET + delay:] += error
-    columns["bearing"][ONSET + delay:] += 1.5 * np.sign(-error)
-    text = STATION.replace("load > 0.1", "load > -9")
+    columns["load"][ONSET:] = gain * columns["load"][ONSET:] + offset
+    text = STATION.replace("load > 0.1", "ambient > -99")
     assert watch_story(replay(tmp_path, columns, text)) == []
 
 
