@@ -206,7 +206,7 @@ void mw_draft_find_running(struct mw_draft_unit *unit, const struct mw_digest *d
         unit->load = NULL;
     unit->is_running = MW_NEW(bool, digest->rows + 1);
     for (size_t i = 0; i < digest->rows; i++) {
-        unit->is_running[i] = !unit->load || loads[i] > unit->above || loads[i] < unit->below;
+        unit->is_running[i] = !unit->load || !loads || loads[i] > unit->above || loads[i] < unit->below;
         unit->running_rows += unit->is_running[i];
     }
     if (unit->load)

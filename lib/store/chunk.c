@@ -1,6 +1,7 @@
 #include "store/chunk.h"
 
 #include "base/timestamp.h"
+#include "store/decimals.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,11 +10,13 @@ enum form {
     FORM_FLOAT,
     FORM_WHOLE,
     FORM_DOUBLE,
+    FORM_DECIMAL,
     FORM_SPARSE = 4, /* added to one of the others */
 };
 
 enum {
-    MAX_ROWS = 1 << 20
+    MAX_ROWS = 1 << 20,
+    FEWEST_DECIMALS = 4, /* fewer do not repay their heading */
 };
 
 static void encode_times(const struct mw_frame *frame, struct mw_bytes *out)
@@ -43,8 +46,11 @@ static enum form choose_form(const double *values, size_t count)
     return FORM_FLOAT;
 }
 
-static void encode_values(const double *values, size_t count, enum form form, struct mw_bytes *out)
+static enum form encode_values(const double *values, size_t count, struct mw_bytes *out)
 {
+    if (count >= FEWEST_DECIMALS && mw_decimals_encode(values, count, out))
+        return FORM_DECIMAL;
+    enum form form = choose_form(values, count);
     if (form == FORM_DOUBLE) {
         mw_bytes_put_doubles(out, values, count);
     } else if (form == FORM_WHOLE) {
@@ -57,6 +63,7 @@ static void encode_values(const double *values, size_t count, enum form form, st
             memcpy(room + i * sizeof(value), &value, sizeof(value));
         }
     }
+    return form;
 }
 
 static void encode_presence(const struct mw_frame *frame, size_t column, struct mw_bytes *out)
@@ -82,11 +89,10 @@ void mw_chunk_encode(const struct mw_frame *frame, const int64_t *ids, struct mw
         }
         if (count == 0)
             continue;
-        enum form form = choose_form(known, count);
         payload.size = 0;
         if (count < frame->rows)
             encode_presence(frame, column, &payload);
-        encode_values(known, count, form, &payload);
+        enum form form = encode_values(known, count, &payload);
         mw_bytes_put_uint(out, (uint64_t)ids[column]);
         mw_bytes_put_uint(out, form + (count < frame->rows ? FORM_SPARSE : 0));
         mw_bytes_put_uint(out, payload.size);
@@ -128,7 +134,7 @@ static bool decode_times(struct mw_reader *chunk, struct mw_chunk_range range, s
     return selection->rows > 0 && !chunk->failed;
 }
 
-/* Nearly all values are of this form, and it can be entered at any row. */
+/* Nearly all columns are of these two forms, which can be entered at any row. */
 static bool decode_dense_floats(struct mw_reader payload, const struct selection *selection, double *out)
 {
     if (payload.left != selection->rows * sizeof(float))
@@ -138,6 +144,30 @@ static bool decode_dense_floats(struct mw_reader payload, const struct selection
         float value;
         memcpy(&value, at + row * sizeof(value), sizeof(value));
         out[row * selection->width] = value;
+    }
+    return true;
+}
+
+static bool is_present(const uint8_t *bits, size_t row)
+{
+    return !bits || bits[row / 8] >> row % 8 & 1;
+}
+
+static bool decode_decimals(struct mw_reader payload, const uint8_t *bits, const struct selection *selection,
+                            double *out)
+{
+    struct mw_decimals decimals;
+    if (!mw_decimals_open(&payload, &decimals))
+        return false;
+    size_t index = bits ? 0 : selection->skipped;
+    for (size_t row = 0; bits && row < selection->skipped; row++)
+        index += is_present(bits, row);
+    for (size_t row = 0; row < selection->taken; row++) {
+        if (!is_present(bits, selection->skipped + row))
+            continue;
+        if (index >= decimals.count)
+            return false;
+        out[row * selection->width] = mw_decimals_at(&decimals, index++);
     }
     return true;
 }
@@ -161,11 +191,11 @@ static bool decode_column(struct mw_reader payload, size_t form, const struct se
         return decode_dense_floats(payload, selection, out);
     const uint8_t *bits = form & FORM_SPARSE ? mw_read_span(&payload, (selection->rows + 7) / 8) : NULL;
     form &= ~(size_t)FORM_SPARSE;
-    if (form > FORM_DOUBLE)
-        return false;
+    if (form == FORM_DECIMAL)
+        return decode_decimals(payload, bits, selection, out);
     uint64_t whole = 0;
     for (size_t row = 0; row < selection->skipped + selection->taken; row++) {
-        if (bits && !(bits[row / 8] >> row % 8 & 1))
+        if (!is_present(bits, row))
             continue;
         double value = decode_value(&payload, (enum form)form, &whole);
         if (row >= selection->skipped)
@@ -197,7 +227,7 @@ bool mw_chunk_decode(struct mw_reader chunk, const int64_t *ids, struct mw_chunk
     selection.values = mw_frame_row(frame, frame->rows - selection.taken);
     for (size_t column = frame->width; chunk.left;) {
         int64_t id = (int64_t)mw_read_count(&chunk, INT64_MAX);
-        size_t form = mw_read_count(&chunk, FORM_SPARSE + FORM_DOUBLE), size = mw_read_count(&chunk, chunk.left);
+        size_t form = mw_read_count(&chunk, FORM_SPARSE + FORM_DECIMAL), size = mw_read_count(&chunk, chunk.left);
         struct mw_reader payload = { mw_read_span(&chunk, size), size, false };
         if (chunk.failed || id == 0)
             return false;

@@ -4,7 +4,8 @@
  *
  *     rows; the first time; then pairs of a step and how many times it is taken
  *     for each tag that has a value: its id; its form; the size of the rest; a bit for each row if the form is
- *     sparse; the values, as 32-bit floats, as differences of whole numbers, or as 64-bit floats
+ *     sparse; the values, as short decimals (store/decimals.h), as 32-bit floats, as differences of whole numbers, or
+ * as 64-bit floats
  */
 
 #include "base/bytes.h"

@@ -29,12 +29,21 @@ static void write_frame(struct mw_store *store, const struct mw_columns *columns
              mw_store_end(store, mw_store_write_records(store, columns, frame, merge, NULL, &err), &err));
 }
 
-/* Floats, small whole numbers, counters, and a column that has both of the extremes. */
+/* Floats, small whole numbers, counters, a column that has both of the extremes, and decimals of each width. */
 static double any_value(struct mw_random *random, size_t column)
 {
     double normal = mw_random_normal(random);
-    const double kinds[] = { normal, round(50 * normal), 4e15 + round(1000 * normal), normal > 0 ? normal : 1e12 + 1 };
-    return mw_random_below(random, 8) < column % 3 ? NAN : mw_value_round(kinds[column % 4]);
+    const double kinds[] = {
+        normal,
+        round(50 * normal),
+        4e15 + round(1000 * normal),
+        normal > 0 ? normal : 1e12 + 1,
+        round(5 * normal) / 10,
+        round(1e3 * normal) / 100 - 1097,
+        round(1e6 * normal) / 1e4,
+        round(1e7 * normal) / 1e5,
+    };
+    return mw_random_below(random, 8) < column % 3 ? NAN : mw_value_round(kinds[column % MW_COUNT(kinds)]);
 }
 
 static void assert_same(const struct mw_frame *got, const struct mw_frame *want)
@@ -110,7 +119,7 @@ END_TEST
 START_TEST(a_damaged_chunk_is_refused_or_stays_in_bounds)
 {
     struct mw_random random = { 5 };
-    const int64_t ids[] = { 1, 2, 3, 4 };
+    const int64_t ids[] = { 1, 2, 3, 4, 5, 6, 7 };
     const struct mw_chunk_range all = { MW_NO_TIME, MW_END_OF_TIME, 1000 };
     MW_SCOPED(mw_frame) frame = { .width = MW_COUNT(ids) };
     for (int64_t time = 0; time < 30; time++) {
