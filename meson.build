@@ -7,7 +7,6 @@ project(
 )
 
 cc = meson.get_compiler('c')
-fs = import('fs')
 plugin_dir = get_option('libdir') / 'millwatch'
 
 add_project_arguments(
@@ -27,14 +26,17 @@ jansson = dependency('jansson')
 modbus = dependency('libmodbus')
 mosquitto = dependency('libmosquitto')
 embed = find_program('build-aux/embed.py')
-list_files = find_program('build-aux/list-files')
 
 subdir('lib')
-foreach part : ['plugins', 'daemon/web', 'daemon', 'tools/millwatch', 'tools/sim', 'tools/benchmarks', 'conf', 'systemd', 'docs']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('plugins')
+subdir('daemon/web')
+subdir('daemon')
+subdir('tools/millwatch')
+subdir('tools/sim')
+subdir('conf')
+subdir('systemd')
+subdir('docs')
 if get_option('tests')
+  subdir('tools/benchmarks')
   subdir('tests')
 endif

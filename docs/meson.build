@@ -9,9 +9,6 @@ if find_program('lowdown', required: false).found() and meson.can_run_host_binar
     'millwatch.yaml.5': ['the station file of millwatch', ['station-file.md', 'sources.md'], []],
   }
   foreach name, manual : manuals
-    if not fs.exists(manual[1][0])
-      continue
-    endif
     custom_target(
       input: manual[1], output: name,
       command: [manpage, '@OUTPUT@', manual[0], '@INPUT@', manual[2]],

@@ -29,7 +29,7 @@ source_logic = declare_dependency(
   ),
   dependencies: [modbus_map, modbus],
 )
-unit_tested_parts = get_variable('unit_tested_parts', []) + [source_logic]
+unit_tested_parts = [source_logic]
 
 bundled_plugins = {
   'modbus': {

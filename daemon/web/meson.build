@@ -1,5 +1,5 @@
 dygraphs = '/usr/share/javascript/dygraphs/dygraph.min.js'
-if not fs.exists(dygraphs)
+if not import('fs').exists(dygraphs)
   error('The pages need dygraphs: install libjs-dygraphs.')
 endif
 
@@ -29,4 +29,4 @@ millwatch_web = declare_dependency(
   ),
   include_directories: web_includes, dependencies: web_needs,
 )
-unit_tested_parts = get_variable('unit_tested_parts', []) + [millwatch_web]
+unit_tested_parts += [millwatch_web]

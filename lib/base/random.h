@@ -22,10 +22,10 @@ static inline double mw_random_uniform(struct mw_random *random, double low, dou
     return low + (high - low) * (double)(mw_random_next(random) >> 11) * 0x1p-53;
 }
 
-/* In [0, count). */
+/* In [0, count); 0 if that is empty. */
 static inline size_t mw_random_below(struct mw_random *random, size_t count)
 {
-    return mw_random_next(random) % count;
+    return count ? mw_random_next(random) % count : 0;
 }
 
 /* Mean 0, deviation 1. */

@@ -219,7 +219,8 @@ void mw_header_find(struct mw_header *header, const struct mw_sample *sample, co
     while (data < sample->count && (row ? is_under_header(&body, &rows[data]) : !is_data(&body, &rows[data])))
         data++;
     header->line = row ? row->line : 0;
-    header->first_data_line = data < sample->count ? rows[data].line : rows[data - 1].line + 1;
+    if (rows)
+        header->first_data_line = data < sample->count ? rows[data].line : rows[data - 1].line + 1;
     header->other_rows = data - (row != NULL);
     header->first_other_line = header->other_rows ? rows[chosen == 0].line : 0;
 

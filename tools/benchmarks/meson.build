@@ -2,6 +2,6 @@
 executable(
   'millwatch-without-outlook', 'no_outlook.c',
   objects: millwatch.extract_all_objects(recursive: false),
-  dependencies: [millwatch_lib, modbus_map, mqtt_broker, get_variable('millwatch_web', [])],
+  dependencies: [millwatch_lib, modbus_map, mqtt_broker, millwatch_web],
   build_by_default: false,
 )

@@ -1,0 +1,3 @@
+lib_sources += files(
+  'clipping.c', 'envelope.c', 'fft.c', 'indicators.c', 'lanes.c', 'peaks.c', 'resample.c', 'spectrum.c', 'tracking.c',
+)

@@ -1,0 +1,17 @@
+lib_sources += files(
+  'alarm_log.c', 'history.c', 'mode.c', 'monitor.c', 'named_states.c', 'rescore.c', 'retention.c',
+  'assess/assessor.c', 'assess/baseline.c', 'assess/ledger.c', 'assess/stages.c',
+  'health/alarms.c', 'health/band.c', 'health/composite.c', 'health/concern.c', 'health/inputs.c', 'health/judging.c',
+  'health/learning.c', 'health/scorer.c', 'health/scoring.c', 'health/summary.c',
+  'journal/changes.c', 'journal/operator.c', 'journal/report.c', 'journal/upkeep.c',
+  'outlook/courses.c', 'outlook/due.c', 'outlook/networks.c', 'outlook/outlook.c', 'outlook/predictor.c',
+  'outlook/stage.c', 'outlook/timeline.c', 'outlook/track_record.c',
+  'record/fold.c', 'record/limit.c', 'record/monitor_live.c', 'record/recorder.c', 'record/recorder_store.c',
+  'record/recorder_time.c', 'record/run_tracker.c', 'record/stretch.c', 'record/unstored.c',
+  'replay/binding.c', 'replay/replay.c', 'replay/replay_read.c', 'replay/sorter.c',
+  'sensor/alarms.c', 'sensor/signal.c', 'sensor/stage.c',
+  'vibration/analysis_view.c', 'vibration/backlog.c', 'vibration/fault_stage.c', 'vibration/intake.c',
+  'vibration/keeping.c', 'vibration/machine.c', 'vibration/normal.c', 'vibration/point_state.c',
+  'vibration/point_view.c', 'vibration/reading.c', 'vibration/suspicion.c',
+  'watch/models.c', 'watch/stage.c', 'watch/watcher.c',
+)

@@ -1,0 +1,3 @@
+lib_sources += files(
+  'keys.c', 'loader.c', 'sources.c', 'spool_name.c',
+)

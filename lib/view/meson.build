@@ -1,0 +1,3 @@
+lib_sources += files(
+  'command.c', 'status.c', 'view.c', 'why_unscored.c',
+)
