@@ -2,6 +2,7 @@
 
 #include "table/measure.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* A line of a title block may look like data, so the search goes on for a few such rows. */
@@ -207,6 +208,7 @@ static void name_columns(struct mw_header *header, const struct mw_sample_row *r
 
 void mw_header_find(struct mw_header *header, const struct mw_sample *sample, const struct mw_table_options *options)
 {
+    assert(sample->count > 0 && sample->items);
     MW_SCOPED(mw_names) expected = { 0 };
     for (size_t i = 0; i < options->expected_count; i++)
         mw_names_intern(&expected, options->expected[i]);
@@ -219,8 +221,7 @@ void mw_header_find(struct mw_header *header, const struct mw_sample *sample, co
     while (data < sample->count && (row ? is_under_header(&body, &rows[data]) : !is_data(&body, &rows[data])))
         data++;
     header->line = row ? row->line : 0;
-    if (rows)
-        header->first_data_line = data < sample->count ? rows[data].line : rows[data - 1].line + 1;
+    header->first_data_line = data < sample->count ? rows[data].line : rows[data - 1].line + 1;
     header->other_rows = data - (row != NULL);
     header->first_other_line = header->other_rows ? rows[chosen == 0].line : 0;
 
