@@ -19,6 +19,8 @@ bool mw_assessor_prepare(struct mw_assessor *assessor, struct mw_store *store, b
 /* Stores what was prepared, with its alarms, in one short transaction on that store. After a failure of either
  * function, prepare again later. */
 bool mw_assessor_commit(struct mw_assessor *assessor, struct mw_error *err);
+/* Whether what was prepared may change an alarm. Only then does the order of units' commits show. */
+bool mw_assessor_changes_alarms(const struct mw_assessor *assessor);
 /* Prepares and commits until it has caught up. */
 bool mw_assessor_catch_up(struct mw_assessor *assessor, struct mw_store *store, struct mw_error *err);
 

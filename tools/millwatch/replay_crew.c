@@ -23,6 +23,7 @@ struct crew {
     struct task *tasks;
     struct hand *hands; /* the first is the calling thread, with the caller's store */
     size_t task_count, hand_count;
+    pthread_mutex_t writing;
 };
 
 static size_t count_cores(void)
@@ -34,6 +35,7 @@ static size_t count_cores(void)
 struct crew *crew_new(const struct mw_station *station, struct mw_store *store, size_t jobs, struct mw_error *err)
 {
     MW_AUTO(crew) crew = MW_NEW(struct crew, 1);
+    pthread_mutex_init(&crew->writing, NULL);
     jobs = jobs ? jobs : count_cores();
     crew->task_count = station->unit_count;
     crew->hand_count = MW_CLAMP(MW_MIN(jobs, crew->task_count), 1, THREADS_MAX);
@@ -58,41 +60,50 @@ void crew_free(struct crew *crew)
         mw_assessor_free(crew->tasks[i].assessor);
     for (size_t i = 1; i < crew->hand_count; i++)
         mw_store_free(crew->hands[i].store);
+    pthread_mutex_destroy(&crew->writing);
     free(crew->tasks);
     free(crew->hands);
     free(crew);
 }
 
-static void *prepare_share(void *context)
+/* Goes on until it has caught up, or would change an alarm: those commits are left to be made in the order of the
+ * units. */
+static bool assess(struct hand *hand, struct task *task)
+{
+    for (;;) {
+        if (!mw_assessor_prepare(task->assessor, hand->store, &task->has_work, &hand->err))
+            return false;
+        if (!task->has_work || mw_assessor_changes_alarms(task->assessor))
+            return true;
+        /* SQLite's own wait for a writer sleeps far longer than a commit takes. */
+        pthread_mutex_lock(&hand->crew->writing);
+        bool committed = mw_assessor_commit(task->assessor, &hand->err);
+        pthread_mutex_unlock(&hand->crew->writing);
+        if (!committed)
+            return false;
+    }
+}
+
+static void *assess_share(void *context)
 {
     struct hand *hand = context;
     struct crew *crew = hand->crew;
     hand->ok = true;
     for (size_t i = (size_t)(hand - crew->hands); i < crew->task_count && hand->ok; i += crew->hand_count)
-        if (crew->tasks[i].has_work)
-            hand->ok = mw_assessor_prepare(crew->tasks[i].assessor, hand->store, &crew->tasks[i].has_work, &hand->err);
+        hand->ok = assess(hand, &crew->tasks[i]);
     return NULL;
 }
 
-static bool has_work(const struct crew *crew, size_t hand)
+static bool assess_side_by_side(struct crew *crew, struct mw_error *err)
 {
-    for (size_t i = hand; i < crew->task_count; i += crew->hand_count)
-        if (crew->tasks[i].has_work)
-            return true;
-    return false;
-}
-
-static bool prepare_all(struct crew *crew, struct mw_error *err)
-{
-    /* The calling thread takes the first busy share, and any for which no thread can be had. */
-    for (size_t i = 0, busy = 0; i < crew->hand_count; i++) {
+    /* The calling thread takes the first share, and any for which no thread can be had. */
+    for (size_t i = 1; i < crew->hand_count; i++) {
         struct hand *hand = &crew->hands[i];
-        hand->is_threaded =
-            has_work(crew, i) && busy++ && pthread_create(&hand->thread, NULL, prepare_share, hand) == 0;
+        hand->is_threaded = pthread_create(&hand->thread, NULL, assess_share, hand) == 0;
     }
     for (size_t i = 0; i < crew->hand_count; i++)
         if (!crew->hands[i].is_threaded)
-            prepare_share(&crew->hands[i]);
+            assess_share(&crew->hands[i]);
     bool ok = true;
     for (size_t i = 0; i < crew->hand_count; i++) {
         if (crew->hands[i].is_threaded)
@@ -106,17 +117,11 @@ static bool prepare_all(struct crew *crew, struct mw_error *err)
 
 bool crew_catch_up(struct crew *crew, struct mw_error *err)
 {
-    for (size_t i = 0; i < crew->task_count; i++)
-        crew->tasks[i].has_work = true;
-    for (bool committed = true; committed;) {
-        if (!prepare_all(crew, err))
-            return false;
-        committed = false;
-        for (const struct task *task = crew->tasks; task < crew->tasks + crew->task_count; task++) {
-            if (task->has_work && !mw_assessor_commit(task->assessor, err))
-                return false;
-            committed |= task->has_work;
-        }
+    bool ok = assess_side_by_side(crew, err);
+    for (size_t i = 0; ok && i < crew->task_count; i++) {
+        const struct task *task = &crew->tasks[i];
+        ok = !task->has_work || (mw_assessor_commit(task->assessor, err) &&
+                                 mw_assessor_catch_up(task->assessor, crew->hands[i % crew->hand_count].store, err));
     }
-    return true;
+    return ok;
 }

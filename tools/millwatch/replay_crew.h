@@ -1,7 +1,7 @@
 #pragma once
 
-/* Runs the assessors of all units on several threads. They prepare side by side and commit in the order of the
- * units, so the results do not depend on the number of threads. */
+/* Runs the assessors of all units on several threads. They work side by side, but change alarms in the order of
+ * the units, so the results do not depend on the number of threads. */
 
 #include "monitor/assessor.h"
 

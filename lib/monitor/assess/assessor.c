@@ -290,6 +290,19 @@ bool mw_assessor_commit(struct mw_assessor *assessor, struct mw_error *err)
     return true;
 }
 
+bool mw_assessor_changes_alarms(const struct mw_assessor *assessor)
+{
+    for (size_t i = 0; i < assessor->outcome.reports.count; i++) {
+        const struct mw_alarm_report *report = &assessor->outcome.reports.items[i];
+        struct mw_event alarm;
+        struct mw_error ignored; /* the commit meets it again */
+        if (!mw_store_get_alarm(assessor->env.store, &report->id, &alarm, &ignored) ||
+            mw_alarm_condition(&alarm.state) != report->severity)
+            return true;
+    }
+    return false;
+}
+
 bool mw_assessor_catch_up(struct mw_assessor *assessor, struct mw_store *store, struct mw_error *err)
 {
     for (bool ready = true; ready;)

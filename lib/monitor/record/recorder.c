@@ -39,7 +39,8 @@ static void track_record(struct mw_recorder *recorder, struct mw_fold *fold, con
     struct mw_closed_record record = { recorder->unit, fold->time, mw_run_tracker_add(recorder->runs, fold->time, mode),
                                        values };
     fold->is_tracked = recorder->must_save = true;
-    note_implausible(recorder, fold);
+    if (recorder->has_implausible)
+        note_implausible(recorder, fold);
     recorder->counts.records++;
     recorder->counts.records_without_mode += mode == MW_MODE_UNKNOWN;
     recorder->counts.records_stopped += mode == MW_MODE_STOPPED;
@@ -204,7 +205,7 @@ static bool fold_sample(struct mw_recorder *recorder, struct mw_fold *fold, int6
         mw_fold_add(cell, track->tag->is_bit, value);
     } else {
         cell->implausible = value;
-        cell->has_implausible = true;
+        cell->has_implausible = recorder->has_implausible = true;
         recorder->counts.values_implausible++;
     }
     return true;

@@ -50,6 +50,7 @@ struct mw_recorder {
     struct mw_frame records, late_records;
     MW_LIST(size_t) late_rows; /* fed, by row of `late_records` */
     struct mw_spans spans;
+    bool has_implausible; /* there has been such a sample, which is rare */
     bool was_fed, must_save;
     struct mw_feed_counts counts;
     size_t late_rows_added, late_rows_known; /* found by the commit under way */

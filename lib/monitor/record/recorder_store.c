@@ -58,8 +58,10 @@ static void decode_track(struct mw_recorder *recorder, size_t hint, struct mw_re
     track->time = track->resumed_at = recorder->time - mw_read_int(in);
     track->value = mw_read_double(in);
     track->implausible_since = MW_NO_TIME + mw_read_int(in);
+    recorder->has_implausible |= track->implausible_since != MW_NO_TIME;
     for (size_t i = 0; i < 2 && recorder->open[i].time != MW_NO_TIME; i++) {
         struct mw_fold_cell cell = mw_fold_cell_decode(in);
+        recorder->has_implausible |= cell.has_implausible;
         if (tag != MW_NONE)
             recorder->open[i].cells[tag] = cell;
     }
