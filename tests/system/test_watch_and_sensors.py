@@ -148,8 +148,10 @@ def test_a_broken_condition_is_no_departure(tmp_path, gain, offset):
 def test_a_broken_mode_signal_does_not_make_a_standstill_look_frozen(tmp_path, value):
     columns = healthy()
     columns["winding"][columns["load"] == 0] = 0
-    columns["load"][24 * PER_DAY:] = value
-    assert [each[:2] for each in story(replay(tmp_path, columns))] == [("u/sensor/load", "raised")]
+    columns["bearing"][columns["load"] == 0] -= 20
+    columns["speed"] = np.where(DAYS < 24, 1 + columns["load"], value)
+    text = STATION.replace("load > 0.1", "speed > 0.1").replace("never_fed", "speed")
+    assert [each[:2] for each in story(replay(tmp_path, columns, text))] == [("u/sensor/speed", "raised")]
 
 
 @pytest.mark.parametrize("every, events", [(3, ["raised", "cleared"]), (20, [])])

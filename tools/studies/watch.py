@@ -50,16 +50,20 @@ class Turbine:
         station.run("replay", write_columns(folder / "in.csv", self.days, **columns))
         return station
 
+    @property
+    def running(self) -> Rows:
+        return np.flatnonzero(self.columns["speed"] > 1000)
+
     def onsets(self, every: int) -> Rows:
         """Evenly spread records after the baseline, at which it is running."""
         rows = np.arange(np.searchsorted(self.days, self.days[0] + BASELINE_DAYS + 5), len(self.days) - every, every)
-        return rows[self.columns["speed"][rows] > 1000]
+        return np.intersect1d(rows, self.running)
 
     def delays(self, station: Station, alarm: str, onsets: Rows) -> Array:
-        """Records from each onset to the next raising or escalation of the alarm, both counted."""
-        raised = np.searchsorted(self.days, [days_of(time) - 1e-6
-                                             for time in raisings(station, alarm, ("raised", "escalated"))])
-        return np.append(raised, np.inf)[np.searchsorted(raised, onsets)] - onsets + 1.0
+        """Running records from each onset to the next raising or escalation of the alarm, both counted."""
+        times = [days_of(time) - 1e-6 for time in raisings(station, alarm, ("raised", "escalated"))]
+        raised, starts = np.searchsorted(self.days[self.running], times), np.searchsorted(self.running, onsets)
+        return np.append(raised, np.inf)[np.searchsorted(raised, starts)] - starts + 1.0
 
 
 def raisings(station: Station, prefix: str, kinds: tuple[str, ...] = ("raised",)) -> list[str]:
@@ -93,16 +97,15 @@ def as_measured(turbine: Turbine) -> tuple[list[list[object]], int]:
 
 def steps_found(turbine: Turbine, onsets: Rows) -> NDArray[np.bool_]:
     values = turbine.columns["gear_bearing"].copy()
-    for onset in onsets:
-        values[onset:onset + STEP_RECORDS] += STEP_K
+    for onset, end in zip(onsets, turbine.running[np.searchsorted(turbine.running, onsets) + STEP_RECORDS]):
+        values[onset:end] += STEP_K
     with scratch() as folder:
         return turbine.delays(turbine.replay(folder, ["gear_bearing"], values), "u/watch/", onsets) <= FOUND_WITHIN
 
 
 def with_steps(turbine: Turbine) -> list[object]:
     """Steps at evenly spread records, and then steps that are moved to the next gap."""
-    onsets = turbine.onsets(STEP_EVERY)
-    running = np.flatnonzero(turbine.columns["speed"] > 1000)
+    onsets, running = turbine.onsets(STEP_EVERY), turbine.running
     missing = np.round(np.diff(turbine.days[running], prepend=turbine.days[0]) * 144) - 1
     after_gaps = np.flatnonzero(missing > 0)
     gaps = np.unique(after_gaps[np.searchsorted(running[after_gaps], onsets[:-3])])

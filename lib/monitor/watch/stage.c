@@ -80,8 +80,9 @@ static void take_record(struct mw_watcher *watcher, int64_t time, const double *
                         struct mw_outcome *outcome)
 {
     const struct mw_unit *unit = watcher->env->unit;
-    /* A stop is a gap like any other. */
-    if (operation.mode == MW_MODE_UNKNOWN || operation.mode == MW_MODE_STOPPED)
+    /* A stop is a gap like any other. So is a mode that rested on a value which has since been blanked as frozen. */
+    if (operation.mode == MW_MODE_STOPPED || operation.mode == MW_MODE_UNKNOWN ||
+        mw_mode_of(unit, values) == MW_MODE_UNKNOWN)
         return;
     for (size_t i = 0; i < unit->watch.count && operation.mode != watcher->mode; i++)
         mw_watch_interrupt(&watcher->tags[i].watch);
