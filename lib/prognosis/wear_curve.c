@@ -17,7 +17,7 @@ static double progress(double onset, double bend, double time, double end)
     return fabs(bend) < LEAST_BEND ? share : expm1(bend * share) / expm1(bend);
 }
 
-double mw_wear_curve_at(const struct mw_wear_curve *curve, double time, double end)
+static double value_at(const struct mw_wear_curve *curve, double time, double end)
 {
     return curve->level + curve->rise * progress(curve->onset, curve->bend, time, end);
 }
@@ -135,7 +135,7 @@ double mw_wear_curve_stray(const struct mw_wear_curve *curve, const struct mw_bi
 {
     double squares = 0;
     for (size_t i = 0; i < bins->count; i++)
-        squares += pow(bins->items[i].value - mw_wear_curve_at(curve, bins->items[i].time, bins->end), 2);
+        squares += pow(bins->items[i].value - value_at(curve, bins->items[i].time, bins->end), 2);
     return sqrt(squares / (double)bins->count) / fabs(curve->rise);
 }
 
@@ -144,7 +144,7 @@ double mw_wear_curve_roughness(const struct mw_wear_curve *curve, const struct m
     double squares = 0, products = 0, previous = 0, count = (double)bins->count;
     for (size_t i = 0; i < bins->count; i++) {
         const struct mw_bin *bin = &bins->items[i];
-        double residual = (bin->value - mw_wear_curve_at(curve, bin->time, bins->end)) / sqrt(bin->variance);
+        double residual = (bin->value - value_at(curve, bin->time, bins->end)) / sqrt(bin->variance);
         squares += residual * residual;
         products += residual * previous;
         previous = residual;

@@ -21,7 +21,6 @@ struct mw_wear_curve {
 size_t mw_wear_curves_fit(const struct mw_bins *bins, double bend, struct mw_wear_curve curves[MW_ONSETS_MAX]);
 /* The best over all onsets and bends. */
 struct mw_wear_curve mw_wear_curve_best(const struct mw_bins *bins);
-double mw_wear_curve_at(const struct mw_wear_curve *curve, double time, double end);
 /* The RMS by which the bins stray from the curve, as a share of its rise. */
 double mw_wear_curve_stray(const struct mw_wear_curve *curve, const struct mw_bins *bins);
 /* How many times more the bins stray from the curve, in variance, than white noise explains; at least 1. */

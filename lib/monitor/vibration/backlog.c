@@ -244,12 +244,6 @@ int64_t mw_backlog_next_time(struct mw_backlog *backlog)
     return entry ? entry->time : MW_END_OF_TIME;
 }
 
-size_t mw_backlog_next_unit(struct mw_backlog *backlog)
-{
-    const struct entry *entry = peek(backlog);
-    return entry ? entry->unit : MW_NONE;
-}
-
 static bool read_entry(const struct mw_station *station, const struct entry *entry, struct mw_waveform *waveform,
                        struct mw_error *err)
 {

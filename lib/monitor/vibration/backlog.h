@@ -23,8 +23,6 @@ bool mw_backlog_add_index(struct mw_backlog *backlog, const char *path, const st
 
 /* MW_END_OF_TIME when none is left. Add nothing after the first call. */
 int64_t mw_backlog_next_time(struct mw_backlog *backlog);
-/* The index of the unit that the next waveform belongs to. */
-size_t mw_backlog_next_unit(struct mw_backlog *backlog);
 /* Reads, analyses, stores and feeds the next one, outside any transaction. A file that is of no use is logged,
  * counted and passed over; false is for a database that fails. */
 bool mw_backlog_feed_next(struct mw_backlog *backlog, struct mw_monitor *monitor, struct mw_store *store,
