@@ -12,6 +12,8 @@
 #define MW_NONE SIZE_MAX
 /* Of station, source, unit, tag, mode and point names, in bytes. The tags of a point are up to 16 longer. */
 #define MW_NAME_MAX 64
+#define MW_UNIT_TAGS_MAX 4096
+#define MW_STATION_TAGS_MAX 200000
 
 /* A piece of the station file that a plugin interprets; see millwatch-plugin.h. */
 struct mw_setting;

@@ -6,11 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-enum {
-    MAX_UNIT_TAGS = 4096,
-    MAX_STATION_TAGS = 200000,
-};
-
 const char *const mw_tag_keys[] = {
     "column",  "unit",     "component", "source",    "expr",        "valid",        "high", "high_high", "low",
     "low_low", "deadband", "delay",     "off_delay", "steady_only", "frozen_after", "like", NULL,
@@ -248,9 +243,9 @@ void mw_config_read_tags(struct mw_config *config, const struct mw_node *unit_ma
     config->tag_total += count;
     if (count == 0)
         mw_config_refuse(config, unit_map, "the unit %s has neither \"tags\" nor \"points\"", unit->name);
-    if (count > MAX_UNIT_TAGS || config->tag_total > MAX_STATION_TAGS)
-        mw_config_refuse(config, unit_map, "too many tags: a unit may have %d and a station %d", MAX_UNIT_TAGS,
-                         MAX_STATION_TAGS);
+    if (count > MW_UNIT_TAGS_MAX || config->tag_total > MW_STATION_TAGS_MAX)
+        mw_config_refuse(config, unit_map, "too many tags: a unit may have %d and a station %d", MW_UNIT_TAGS_MAX,
+                         MW_STATION_TAGS_MAX);
     if (config->failed)
         return;
 

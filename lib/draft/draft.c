@@ -7,9 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define UNIT_TAGS_MAX 4096
-#define STATION_TAGS_MAX 200000
-
 void mw_draft_decide(struct mw_draft_column *column, enum mw_role role, const char *why_format, ...)
 {
     va_list arguments;
@@ -115,7 +112,7 @@ static void make_unit_names_usable(struct mw_draft_plan *plan)
 /* Tags that are only recorded give way when there are more than a station file may hold. */
 static void fit_tag_limits(struct mw_draft_plan *plan)
 {
-    size_t room = MW_MIN(UNIT_TAGS_MAX, STATION_TAGS_MAX / plan->units.count);
+    size_t room = MW_MIN(MW_UNIT_TAGS_MAX, MW_STATION_TAGS_MAX / plan->units.count);
     for (struct mw_draft_unit *unit = plan->units.items; unit < plan->units.items + plan->units.count; unit++) {
         if (!unit->columns.count)
             continue; /* it is like the first */
