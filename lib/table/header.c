@@ -76,14 +76,20 @@ static bool is_data(const struct body *body, const struct mw_sample_row *row)
     return fitting > unfitting && !(unfitting && mw_name_has_word(row->cells[0], MW_TIME_WORDS));
 }
 
+/* The title line of Campbell's loggers, and InfluxDB's annotations. */
+static bool only_looks_like_names(const struct mw_sample_row *row)
+{
+    return strncmp(row->cells[0], "TOA5", 4) == 0 || (row->is_comment && strcmp(row->cells[0], "datatype") == 0);
+}
+
 /* Names fill their row, differ from each other, and are not units. */
 static long rate_as_header(const struct body *body, const struct mw_sample_row *row, const struct mw_names *expected)
 {
     MW_SCOPED(mw_names) distinct = { 0 };
     long rating = row->is_comment ? 0 : 1;
     bool names_time = false;
-    if (strncmp(row->cells[0], "TOA5", 4) == 0 || (row->is_comment && row->count + (row->count > 1) < body->width))
-        return 0; /* the first is the title line of Campbell's loggers */
+    if (only_looks_like_names(row) || (row->is_comment && row->count + (row->count > 1) < body->width))
+        return 0;
     for (size_t i = 0; i < row->count; i++) {
         const char *cell = row->cells[i];
         if (row->kinds[i] == MW_SAMPLE_EMPTY)

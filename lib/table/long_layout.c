@@ -5,10 +5,11 @@
 
 #include <string.h>
 
-#define TAG_NAMES                                                                                               \
-    "tag|tagname|tagid|tagpath|varname|variable|variablename|signal|signalname|point|pointname|pointid|item|"   \
-    "itemid|itemname|channel|sensor|sensorid|sensorname|parameter|metric|field|attribute|name|nome|nombre|nom|" \
-    "variavel|测点|变量|点名|тег"
+#define TAG_NUMBERS "tagid|tagindex|valueid|varid|variableid|signalid|pointid|itemid|sensorid|channelid"
+#define TAG_NAMES                                                                                            \
+    TAG_NUMBERS "|tag|tagname|tagpath|varname|variable|variablename|signal|signalname|point|pointname|item|" \
+                "itemname|channel|sensor|sensorname|parameter|metric|field|attribute|name|nome|nombre|nom|"  \
+                "variavel|测点|变量|点名|тег"
 #define VALUE_NAMES "value|varvalue|val|realvalue|tagvalue|reading|wert|messwert|valor|valeur|valore|verdi|值|значение"
 #define QUALITY_NAMES "*quality|validity|valid|status|statuscode|questionable|qualitat|calidad|qualidade|qualite|质量"
 #define QUALITIES_MAX 1000
@@ -64,8 +65,11 @@ static void weigh_column(struct roles *roles, const struct mw_cells *cells, size
     } else if (mw_name_is(name, VALUE_NAMES)) {
         offer(&roles->value, column, 2);
     } else if (is_text || mw_name_is(name, TAG_NAMES)) {
-        int strength = holds_any(sample, column, expected) ? 3 : mw_name_is(name, TAG_NAMES) && is_text ? 2 : 1;
-        if (strength > 1 || (!mw_measure_parse(first).symbol && mw_sample_distinct(sample, column) > 1))
+        bool is_placed_as_tag = cells->header.line ? mw_name_is(name, TAG_NAMES) : column == 0;
+        int strength = holds_any(sample, column, expected) ? 3 : is_placed_as_tag && is_text ? 2 : 1;
+        /* In a file sorted by tag, the sample may show only one. */
+        if (strength > 1 || mw_name_is(name, TAG_NUMBERS) ||
+            (!mw_measure_parse(first).symbol && mw_sample_distinct(sample, column) > 1))
             offer(&roles->tag, column, strength);
     } else if (2 * mw_sample_count(sample, column, MW_SAMPLE_NUMBER) > sample->count && roles->value_count < 2 &&
                !mw_name_has_word(name, MW_TIME_WORDS "|id|ms") && !counts_rows(sample, column) &&

@@ -152,6 +152,7 @@ enum mw_cell_kind mw_number_cell_parse(const char *text, struct mw_number_cell *
     if (mw_name_fold(folded, sizeof(folded), text) + 5 >= sizeof(folded))
         return MW_CELL_TEXT;
     char *digits = normalise_sign(folded + (*folded == '\''), &negative);
+    digits += *digits == ' '; /* loggers pad between sign and digits */
     if (strpbrk(digits, DIGITS) &&
         (parse_unsigned(digits, cell) || (take_unit(digits, cell) && parse_unsigned(digits, cell)))) {
         cell->value = negative ? -cell->value : cell->value;

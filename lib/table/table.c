@@ -24,7 +24,9 @@ static bool study(struct mw_table *table, struct mw_error *err)
     if (!mw_time_column_choose(&table->time, cells, err) || !mw_time_column_settle_order(&table->time, cells, err))
         return false;
     table->stride = mw_paired_layout_stride(cells, &table->time);
-    if (!table->stride && !mw_long_layout_find(&table->layout, cells, &table->time, err))
+    if (table->stride)
+        mw_paired_layout_name(&cells->header.names, table->stride);
+    else if (!mw_long_layout_find(&table->layout, cells, &table->time, err))
         return false;
     table->fewest_cells = table->stride ? 1 : fewest_cells_allowed(cells);
     table->series = table->layout.is_long ? &table->layout.tags : &cells->header.names;
@@ -161,7 +163,7 @@ double mw_table_progress(const struct mw_table *table)
 
 bool mw_table_has_local_times(const struct mw_table *table)
 {
-    return !table->time.has_offset && !table->time.is_named_utc;
+    return !table->time.has_offset && !*table->time.named_zone;
 }
 
 static void describe_form(const struct mw_cells *cells, struct mw_bytes *text)

@@ -42,12 +42,15 @@ struct mw_table {
     size_t order_count;
     struct mw_time_text last_text; /* rows of a long file share their time */
     struct mw_time_cell last_cell;
+    struct mw_time_text last_date; /* for the rows that leave theirs empty */
     int64_t skipped_reading;
     struct mw_table_counts counts;
 };
 
 /* The number of columns from one time column to the next, or 0 if all series share their time. */
 size_t mw_paired_layout_stride(const struct mw_cells *cells, const struct mw_time_column *time);
+/* Gives an unnamed column of values the name that stands over its times, as PI DataLink puts it. */
+void mw_paired_layout_name(struct mw_names *names, size_t stride);
 /* These fail if the file turns out to hold several units that nothing tells apart. The first judges the sample
  * and arms the second, which takes every row with its step in time. */
 bool mw_unit_watch_start(struct mw_table *table, struct mw_error *err);

@@ -1,6 +1,7 @@
 #include "table/table_internal.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Series past this many share their notion of order, which keeps memory flat. */
@@ -91,7 +92,9 @@ static enum verdict place_time(struct mw_table *table, const struct mw_row_order
     *time = mw_time_cell_under(&table->last_cell, table->time.order);
     if (*time == MW_NO_TIME)
         return fail_on_date(table, text, err);
-    if (table->last_cell.has_offset || table->time.is_named_utc || !cells->options.zone)
+    if (!table->last_cell.has_offset)
+        *time -= table->time.named_offset;
+    if (table->last_cell.has_offset || *table->time.named_zone || !cells->options.zone)
         return TAKEN;
     switch (mw_local_time_place(order, cells->options.zone, time)) {
     case MW_UNPLACED_SKIPPED_HOUR:
@@ -198,10 +201,21 @@ static enum verdict address_row(struct mw_table *table, struct mw_table_row *row
     return row->first == MW_NO_COLUMN ? SKIPPED : TAKEN;
 }
 
+static void carry_date(struct mw_table *table)
+{
+    char **date = &table->cells->row.cells[table->time.columns[0]];
+    if (**date)
+        snprintf(table->last_date.text, sizeof(table->last_date.text), "%s", *date);
+    else
+        *date = table->last_date.text;
+}
+
 static enum verdict take_row(struct mw_table *table, struct mw_table_row *row, struct mw_error *err)
 {
     const struct mw_cells_row *cells = &table->cells->row;
     size_t width = mw_cells_width(table->cells);
+    if (table->time.is_date_carried)
+        carry_date(table);
     struct mw_time_text joined;
     const char *time_text = mw_time_column_text(&table->time, cells->cells, width, &joined);
     *row = (struct mw_table_row){ .line = cells->line, .count = table->selected.count, .cells = cells->cells };

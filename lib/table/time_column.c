@@ -114,6 +114,23 @@ static bool choose_by_parts(struct mw_time_column *column, const struct mw_cells
     return true;
 }
 
+/* A date in the first row, and none in most. */
+static bool has_merged_dates(const struct mw_sample *sample, size_t column)
+{
+    struct mw_time_cell first;
+    return mw_time_cell_parse(mw_sample_cell(&sample->items[0], column), &first) && first.form == MW_TIME_CELL_TEXT &&
+           2 * mw_sample_count(sample, column, MW_SAMPLE_EMPTY) > sample->count;
+}
+
+static bool choose_merged_dates(struct mw_time_column *column, const struct mw_cells *cells,
+                                const struct profile *profiles)
+{
+    for (size_t i = 0; i + 1 < mw_cells_width(cells); i++)
+        if (is_mostly(&profiles[i + 1], MW_TIME_CELL_CLOCK) && has_merged_dates(&cells->sample, i))
+            return add_part(column, i, "") && add_part(column, i + 1, " ");
+    return false;
+}
+
 static bool choose_by_content(struct mw_time_column *column, const struct mw_cells *cells,
                               const struct profile *profiles, struct mw_error *err)
 {
@@ -140,7 +157,7 @@ static bool choose_by_content(struct mw_time_column *column, const struct mw_cel
         add_clock(column, cells, profiles);
         return true;
     }
-    if (choose_by_parts(column, cells))
+    if (choose_merged_dates(column, cells, profiles) || choose_by_parts(column, cells))
         return true;
     while (best + 1 < width && !mw_name_has_word(mw_cells_name(cells, best), MW_TIME_WORDS))
         best++;
@@ -171,6 +188,27 @@ static bool choose_by_name(struct mw_time_column *column, const struct mw_cells 
     return true;
 }
 
+/* "local, not UTC" does not qualify; nor does "(UTC+01:00) Berlin", a zone that has daylight saving. */
+static void read_named_zone(struct mw_time_column *column, const char *name)
+{
+    if (!mw_name_has_word(name, "utc|gmt") || mw_name_has_word(name, "local|not"))
+        return;
+    if (!strpbrk(name, "123456789")) {
+        snprintf(column->named_zone, sizeof(column->named_zone), "UTC");
+        return;
+    }
+    const char *zone = strstr(name, "UTC") ? strstr(name, "UTC") : strstr(name, "GMT");
+    int length = zone ? 3 + (int)strspn(zone + 3, " +-:0123456789") : 0;
+    if (!zone || zone[length + strspn(zone + length, ")]")])
+        return;
+    MW_AUTOFREE char *text = mw_format("1970-01-02 00:00 %.*s", length, zone);
+    struct mw_time_cell cell;
+    if (strpbrk(zone, "+-") && mw_time_cell_parse(text, &cell)) {
+        snprintf(column->named_zone, sizeof(column->named_zone), "%.*s", length, zone);
+        column->named_offset = MW_DAY - cell.times[MW_DATE_ORDER_UNKNOWN];
+    }
+}
+
 bool mw_time_column_choose(struct mw_time_column *column, const struct mw_cells *cells, struct mw_error *err)
 {
     MW_AUTOFREE struct profile *profiles = MW_NEW(struct profile, mw_cells_width(cells));
@@ -182,11 +220,9 @@ bool mw_time_column_choose(struct mw_time_column *column, const struct mw_cells 
     column->form = column->count == 1 ? last->form : MW_TIME_CELL_TEXT;
     column->has_offset = 2 * last->with_offset > last->rows;
     column->order = cells->options.date_order;
-
-    /* "Time (UTC+01:00)" and "local, not UTC" do not qualify. */
-    const char *name = mw_cells_name(cells, column->columns[column->count - 1]);
-    column->is_named_utc = !cells->options.zone_is_forced && mw_name_has_word(name, "utc|gmt") &&
-                           !strpbrk(name, "123456789") && !mw_name_has_word(name, "local|not");
+    column->is_date_carried = column->count == 2 && has_merged_dates(&cells->sample, column->columns[0]);
+    if (!cells->options.zone_is_forced)
+        read_named_zone(column, mw_cells_name(cells, column->columns[column->count - 1]));
     return true;
 }
 
@@ -251,8 +287,11 @@ void mw_time_column_describe(const struct mw_time_column *column, const struct m
     const struct mw_timezone *zone = cells->options.zone;
     if (column->has_offset && column->form != MW_TIME_CELL_UNIX)
         mw_bytes_printf(text, ", with its own offset");
+    else if (!column->has_offset && *column->named_zone)
+        mw_bytes_printf(text, ", taken as %s by its name", column->named_zone);
     else if (!column->has_offset)
-        mw_bytes_printf(text, ", taken as %s%s", zone && !column->is_named_utc ? mw_timezone_name(zone) : "UTC",
-                        column->is_named_utc ? " by its name" : "");
+        mw_bytes_printf(text, ", taken as %s", zone ? mw_timezone_name(zone) : "UTC");
+    if (column->is_date_carried)
+        mw_bytes_printf(text, "; an empty date is the one above it");
     mw_bytes_printf(text, "\n");
 }

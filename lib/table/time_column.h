@@ -13,7 +13,10 @@ struct mw_time_column {
     size_t count;
     size_t rivals; /* other columns that hold times */
     int form;      /* of mw_time_cell */
-    bool has_offset, is_named_utc;
+    bool has_offset;
+    bool is_date_carried; /* an empty date is that of the row above, as merged cells are saved */
+    char named_zone[16];  /* like "UTC" or "GMT+01:00", if the column's name gives one; else empty */
+    int64_t named_offset;
     enum mw_date_order order;
     const char *order_evidence; /* NULL if the spelling leaves no doubt */
     size_t order_line;

@@ -3,6 +3,8 @@
 
 #include "table/table_internal.h"
 
+#include "table/quality.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -113,10 +115,12 @@ bool mw_unit_watch_start(struct mw_table *table, struct mw_error *err)
     if (table->where_column != MW_NO_COLUMN || table->unit_column != MW_NO_COLUMN || table->stride)
         return true;
     for (size_t column = mw_cells_width(table->cells); column-- > 0;) {
-        bool is_better = is_named_like_unit(table, column) || (is_text(table, column) && !table->watch.value);
+        const char *first = mw_sample_cell(&table->cells->sample.items[0], column);
+        bool may_be_name = is_text(table, column) && !mw_quality_is_telling(first);
+        bool is_better = is_named_like_unit(table, column) || (may_be_name && !table->watch.value);
         if (is_better && may_name_units(table, column)) {
             table->watch.column = column;
-            table->watch.value = mw_sample_cell(&table->cells->sample.items[0], column);
+            table->watch.value = first;
         }
     }
     return check_sample(table, err);

@@ -44,6 +44,16 @@ def test_roles_are_found(tmp_path, names, seed):
     assert summary["scored"] >= 15 and summary["events"] == 0
 
 
+@pytest.mark.parametrize("header, row", [("ValueID;Timestamp;RealValue;Quality;Flags\n", "{0};{1};{2};128;8392704\n"),
+                                         ("", "U1.TT{0},{1},{2},GOOD\n")], ids=["numbered", "no header"])
+def test_tags_that_follow_each_other_are_not_folded_into_one(tmp_path, header, row):
+    rows = [row.format(tag, f"2024-01-{1 + i // 144:02} {i // 6 % 24:02}:{i % 6}0", 100 * tag + i * i % (7 + 4 * tag))
+            for tag in (1, 2) for i in range(2100)]
+    station = draft(tmp_path, header + "".join(rows))
+    station.run("replay", "export.csv")
+    assert sorted(station.json("records")[1]["values"].values()) == [101, 201]
+
+
 def test_any_name_gives_a_file_that_works(tmp_path):
     station = draft(tmp_path, csv_text(HOSTILE.values(), zip(*machine(3).values())))
     assert "warning" not in station.run("replay", "export.csv").stderr

@@ -64,6 +64,14 @@ static const struct example layouts[] = {
     { "time,p\n" T0 ",-980\n" T1 ",-999\n", "01-13T00:00=-980 01-13T00:10=-999 " },
     { "time,p\n" T0 ",1.5 kW\n" T1 ",2 MW\n", "01-13T00:00=1.5 01-13T00:10= " },
     { "Time,q,Time,p\n" T1 ",7," T0 ",1.5\n" T2 ",8," T1 ",2\n2024-01-14 00:00,9\n", CLEAN, "its own column of times" },
+    { "q,,p,\n" T1 ",7," T0 ",1.5\n" T2 ",8," T1 ",2\n", CLEAN },
+    { "time,p\n" T0 ",+   1.5\n" T1 ",-  2\n", "01-13T00:00=1.5 01-13T00:10=-2 " },
+    { "#datatype,string,long,dateTime:RFC3339,dateTime:RFC3339,double,string\n,result,table,_start,_time,_value,_"
+      "field\n"
+      ",,0," T0 "Z," T0 "Z,1.5,p\n,,0," T0 "Z," T1 "Z,2,p\n",
+      CLEAN },
+    { "time,name,p,state\n" T0 ",A,1,Good\n" T1 ",A,1,Good\n" T2 ",A,1,Good\n" T0 ",B,2,Good\n", NULL,
+      "several units" },
     { "start,q,end,p\n" T0 ",7," T1 ",1.5\n" T1 ",8," T2 ",2\n", CLEAN },
     { "time,p\n", NULL, "no data rows" },
     { "PK\3\4....", NULL, "save or export it as CSV" },
@@ -94,6 +102,8 @@ static const struct example layouts[] = {
 static const struct example times[] = {
     { "Date,Time,p\n13.01.2024,00:00,1.5\n13.01.2024,0:10:00,2\n", CLEAN, "\"Date\" and \"Time\"" },
     { "Date,Time,p\n1/13/2024 0:00,12:00 AM,1.5\n1/13/2024 0:00,12:10 AM,2\n", CLEAN },
+    { "Date,Time,p\n13.01.2024,00:00,1.5\n,00:10,2\n,23:00,3\n14.01.2024,00:00,4\n,01:00,5\n",
+      CLEAN "01-13T23:00=3 01-14T00:00=4 01-14T01:00=5 ", "the one above" },
     { "year,month,day,hour,minute,p\n2024,1,13,0,0,1.5\n2024,1,13,0,10,2\n", CLEAN },
     { "id,Timestamp,p\n45000,1705104000,1.5\n45001,1705104600,2\n", CLEAN, "Unix time" },
     { "x,p\n45304,1.5\n45304.0069444,2\n", CLEAN, "Excel" },
@@ -134,6 +144,9 @@ static const struct example times_in_oslo[] = {
     { "t,p\n2024-03-31 01:50,1\n2024-03-31 02:00,2\n", "03-31T00:50=1 ", "leaves out (first: line 3" },
     { "t,p\n2024-03-31 02:00,1\n2024-03-31 02:10,2\n", NULL, "--timezone +01:00" },
     { "time_utc,p\n" ROWS, CLEAN, "UTC by its name" },
+    { "\"Date Time, GMT-05:00\",p\n2024-01-12 19:00,1.5\n2024-01-12 19:10,2\n", CLEAN, "GMT-05:00 by its name" },
+    { "Time (UTC+8),p\n2024-01-13 08:00,1.5\n2024-01-13 08:10,2\n", CLEAN },
+    { "Time (UTC+01:00) Oslo,p\n2024-07-01 02:00,1\n", "07-01T00:00=1 ", "taken as Europe/Oslo" },
 };
 
 START_TEST(layouts_and_numbers)
