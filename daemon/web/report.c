@@ -58,9 +58,9 @@ static bool has_alarm(const json_t *unit, const char *subject)
 {
     size_t index;
     json_t *alarm;
-    json_array_foreach(json_object_get(unit, "alarms"), index,
-                       alarm) if (strcmp(json_string_value(json_object_get(alarm, "subject")), subject) ==
-                                  0) return true;
+    json_array_foreach (json_object_get(unit, "alarms"), index, alarm)
+        if (strcmp(json_string_value(json_object_get(alarm, "subject")), subject) == 0)
+            return true;
     return false;
 }
 
@@ -74,8 +74,7 @@ static void add_summary(struct report *report, const char *name, const json_t *u
     mw_bytes_printf(&report->summary, "<td>");
     size_t index;
     json_t *alarm;
-    json_array_foreach(json_object_get(unit, "alarms"), index, alarm)
-    {
+    json_array_foreach (json_object_get(unit, "alarms"), index, alarm) {
         mw_bytes_printf(&report->summary, "<p><b>%s</b> ", json_string_value(json_object_get(alarm, "severity")));
         put_html(&report->summary, json_string_value(json_object_get(alarm, "message")));
     }

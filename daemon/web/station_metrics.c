@@ -74,21 +74,18 @@ static void gather_health(struct mw_metrics *of, const char *unit, const json_t 
 {
     const char *mode, *tag;
     json_t *item, *score;
-    json_object_foreach(json_object_get(status, "baseline"), mode, item)
+    json_object_foreach (json_object_get(status, "baseline"), mode, item)
         mw_metrics_add(&of[BASELINE], number_in(item, "progress"), MW_LABELS("unit", unit, "mode", mode));
-    json_object_foreach(json_object_get(status, "health"), mode, item)
-    {
+    json_object_foreach (json_object_get(status, "health"), mode, item) {
         mw_metrics_add(&of[PDI], number_in(item, "pdi"), MW_LABELS("unit", unit, "mode", mode));
-        json_object_foreach(json_object_get(item, "channels"), tag, score)
-        {
+        json_object_foreach (json_object_get(item, "channels"), tag, score) {
             const char *const *labels = MW_LABELS("unit", unit, "mode", mode, "tag", tag);
             mw_metrics_add(&of[CHANNEL_PDI], number_in(score, "pdi"), labels);
             mw_metrics_add(&of[CHANNEL_DRIFT], number_in(score, "drift"), labels);
         }
     }
     size_t index;
-    json_array_foreach(json_object_get(json_object_get(status, "outlook"), "lives"), index, item)
-    {
+    json_array_foreach (json_object_get(json_object_get(status, "outlook"), "lives"), index, item) {
         const char *to = strcmp(text_in(item, "series"), "level") == 0 ? "life" : "high";
         mw_metrics_add(&of[LIFE], number_in(item, "days") * MW_DAY / MW_SECOND,
                        MW_LABELS("unit", unit, "tag", text_in(item, "tag"), "threshold", to));

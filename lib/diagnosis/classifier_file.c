@@ -9,7 +9,13 @@
 
 #define MAGIC "MWMODEL\n"
 
-enum { VERSION = 1, MAGIC_SIZE = sizeof(MAGIC) - 1, CHECKSUM_SIZE = 4, LARGEST_FILE = 64 << 20, LARGEST_WINDOW = 4096 };
+enum {
+    VERSION = 1,
+    MAGIC_SIZE = sizeof(MAGIC) - 1,
+    CHECKSUM_SIZE = 4,
+    LARGEST_FILE = 64 << 20,
+    LARGEST_WINDOW = 4096
+};
 
 static void encode_sampling(const struct mw_sampling *sampling, struct mw_bytes *out)
 {
@@ -99,13 +105,16 @@ void mw_classifier_encode(const struct mw_classifier *classifier, struct mw_byte
 static bool check_wrapping(const uint8_t *data, size_t size, struct mw_reader *reader, struct mw_error *err)
 {
     if (size < MAGIC_SIZE || memcmp(data, MAGIC, MAGIC_SIZE) != 0)
-        return mw_fail(err, MW_ERR_INVALID, "not a millwatch model%s; `millwatch train` makes one", size ? "" : " (the file is empty)");
+        return mw_fail(err, MW_ERR_INVALID, "not a millwatch model%s; `millwatch train` makes one",
+                       size ? "" : " (the file is empty)");
     if (size <= MAGIC_SIZE + CHECKSUM_SIZE)
         return mw_fail(err, MW_ERR_DAMAGED, "the model is cut short");
     *reader = (struct mw_reader){ data + MAGIC_SIZE, size - MAGIC_SIZE - CHECKSUM_SIZE, false };
     unsigned long long version = mw_read_uint(reader);
     if (version != VERSION)
-        return mw_fail(err, MW_ERR_INVALID, "the model has format version %llu and this millwatch reads version %d; train it again", version, VERSION);
+        return mw_fail(err, MW_ERR_INVALID,
+                       "the model has format version %llu and this millwatch reads version %d; train it again", version,
+                       VERSION);
     uint32_t checksum;
     memcpy(&checksum, data + size - CHECKSUM_SIZE, CHECKSUM_SIZE);
     if (checksum != checksum_of(data, size - CHECKSUM_SIZE))
@@ -134,7 +143,8 @@ struct mw_classifier *mw_classifier_decode(const uint8_t *data, size_t size, str
 {
     struct mw_reader reader;
     MW_AUTO(mw_classifier) classifier = MW_NEW(struct mw_classifier, 1);
-    return check_wrapping(data, size, &reader, err) && decode_content(classifier, &reader, err) ? MW_TAKE(classifier) : NULL;
+    return check_wrapping(data, size, &reader, err) && decode_content(classifier, &reader, err) ? MW_TAKE(classifier)
+                                                                                                : NULL;
 }
 
 /* Stops early on what is not a model, however long it is. */
@@ -150,9 +160,10 @@ static bool read_model(const char *path, struct mw_bytes *bytes, struct mw_error
         if (bytes->size >= MAGIC_SIZE && memcmp(bytes->data, MAGIC, MAGIC_SIZE) != 0)
             break;
     }
-    bool whole = ferror(file)                 ? mw_fail_errno(err, "cannot read the model")
-                 : bytes->size > LARGEST_FILE ? mw_fail(err, MW_ERR_INVALID, "a model is at most %d MiB", LARGEST_FILE >> 20)
-                                              : true;
+    bool whole = ferror(file) ? mw_fail_errno(err, "cannot read the model")
+                 : bytes->size > LARGEST_FILE
+                     ? mw_fail(err, MW_ERR_INVALID, "a model is at most %d MiB", LARGEST_FILE >> 20)
+                     : true;
     fclose(file);
     return whole;
 }
@@ -160,7 +171,8 @@ static bool read_model(const char *path, struct mw_bytes *bytes, struct mw_error
 struct mw_classifier *mw_classifier_load(const char *path, struct mw_error *err)
 {
     MW_SCOPED(mw_bytes) bytes = { 0 };
-    struct mw_classifier *classifier = read_model(path, &bytes, err) ? mw_classifier_decode(bytes.data, bytes.size, err) : NULL;
+    struct mw_classifier *classifier =
+        read_model(path, &bytes, err) ? mw_classifier_decode(bytes.data, bytes.size, err) : NULL;
     if (!classifier)
         mw_error_prefix(err, "%s", path);
     return classifier;

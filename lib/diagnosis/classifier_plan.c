@@ -11,7 +11,10 @@
 #define WINDOW_TURNS (20.0 / 3)
 #define FEWEST_WINDOW_TURNS 2.5
 
-enum { SHORTEST_SEGMENT = 8192, STEP_SAMPLES = 60 };
+enum {
+    SHORTEST_SEGMENT = 8192,
+    STEP_SAMPLES = 60
+};
 
 static void plan_speeds(struct mw_sampling *sampling, const struct mw_record_facts *records, size_t count)
 {
@@ -56,7 +59,8 @@ struct mw_sampling mw_sampling_plan(const struct mw_record_facts *records, size_
     }
 
     double shortest = least_ordinary(seconds, count, 0.25) * sampling.rate_hz + 1e-6, shaft_hz = sampling.usual_hz[0];
-    double wanted = shaft_hz > 0 ? SEGMENT_TURNS * sampling.rate_hz / shaft_hz : fmax(shortest / 8, 2 * SHORTEST_SEGMENT);
+    double wanted =
+        shaft_hz > 0 ? SEGMENT_TURNS * sampling.rate_hz / shaft_hz : fmax(shortest / 8, 2 * SHORTEST_SEGMENT);
     double segment = fmin(MW_CLAMP(wanted, SHORTEST_SEGMENT, MW_SEGMENT_MAX_SAMPLES), shortest);
     sampling.segment = (size_t)fmax(segment, MW_WAVEFORM_MIN_SAMPLES);
 

@@ -24,7 +24,7 @@ static void list_tags(struct mw_input *input, const struct mw_station *station, 
                 continue;
             MW_PUSH(places, (struct mw_channel){ u, i });
             MW_PUSH(input->state->channels, (struct mw_plugin_channel){ sizeof(struct mw_plugin_channel), unit->name,
-                                                                       tag->name, tag->settings, tag->line });
+                                                                        tag->name, tag->settings, tag->line });
         }
     }
     input->tags = places.items;
@@ -99,7 +99,7 @@ static bool check_keys(const struct mw_input *input, struct mw_plugin_error *err
 }
 
 struct mw_input *mw_input_open(const struct mw_station *station, size_t source, const struct mw_plugin_host *host,
-                             struct mw_error *err)
+                               struct mw_error *err)
 {
     MW_AUTO(mw_input) input = MW_NEW(struct mw_input, 1);
     struct mw_input_state *state = input->state = MW_NEW(struct mw_input_state, 1);

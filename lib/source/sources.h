@@ -27,7 +27,7 @@ struct mw_input {
 /* Touches no device. `station` and `host` must outlive the input. Close a source's old input before polling its
  * new one: they would contend for the port. */
 struct mw_input *mw_input_open(const struct mw_station *station, size_t source, const struct mw_plugin_host *host,
-                             struct mw_error *err);
+                               struct mw_error *err);
 void mw_input_free(struct mw_input *input);
 MW_DEFINE_AUTO(mw_input);
 

@@ -110,14 +110,17 @@ def test_orders_and_phases_through_a_run_up(tmp_path, polarity, lost_turn):
 def test_a_tachometer_sharpens_smeared_lines(tmp_path):
     time = np.arange(51200) / 12800
     turns = 24 * time + 0.25 * time ** 2
-    samples = np.random.default_rng(1).normal(size=len(time)) * (1 + 3 * np.exp(-(3.57 * turns % 1) / 0.1))
+    noise = np.random.default_rng(1).normal(size=len(time))
+    samples, steady = (noise * (1 + 3 * np.exp(-(3.57 * angle % 1) / 0.1)) for angle in (turns, 25 * time))
     pulses = np.interp(np.arange(1, int(2 * turns[-1])) / 2, turns, time)
     np.savetxt(tmp_path / "tach.csv", pulses, "%.7f", header="seconds", comments="")
     flags = ["--rpm", 1500, "--bearing", "outer=3.57"]
     plain = measure(tmp_path, 12800, samples, *flags)
     tracked = measure(tmp_path, 12800, samples, *flags, "--tach", tmp_path / "tach.csv")
     assert faults_of(tracked) == ["outer-race"] and tracked["rpm"] == pytest.approx(1500, rel=0.002)
-    assert tracked["indicators"]["outer"] > 1.5 * plain["indicators"]["outer"]
+    unsmeared = measure(tmp_path, 12800, steady, *flags)["indicators"]["outer"]
+    assert tracked["indicators"]["outer"] == pytest.approx(unsmeared, rel=0.05)
+    assert plain["indicators"]["outer"] < 0.8 * unsmeared
 
 
 def test_a_dead_key_phase_is_reported_and_passed_over(tmp_path):

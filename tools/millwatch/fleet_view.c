@@ -87,16 +87,15 @@ static json_t *make_row(const char *station_name, const json_t *station, const c
     const char *key;
     json_t *item, *worst_run = NULL, *worst_alarm = NULL;
     json_int_t alarms = 0;
-    json_object_foreach(json_object_get(unit, "health"), key, item) if (!worst_run || pdi_of(item) > pdi_of(worst_run))
-        worst_run = item;
-    json_object_foreach(json_object_get(unit, "alarms"), key,
-                        item) if (json_is_true(json_object_get(item, "active")) &&
-                                  !json_is_string(json_object_get(item, "shelved_until")))
-    {
-        alarms++;
-        if (!worst_alarm || severity_of(item) > severity_of(worst_alarm))
-            worst_alarm = item;
-    }
+    json_object_foreach (json_object_get(unit, "health"), key, item)
+        if (!worst_run || pdi_of(item) > pdi_of(worst_run))
+            worst_run = item;
+    json_object_foreach (json_object_get(unit, "alarms"), key, item)
+        if (json_is_true(json_object_get(item, "active")) && !json_is_string(json_object_get(item, "shelved_until"))) {
+            alarms++;
+            if (!worst_alarm || severity_of(item) > severity_of(worst_alarm))
+                worst_alarm = item;
+        }
     json_t *row =
         json_pack("{s:n, s:s, s:s?, s:b, s:s, s:I}", "rank", "station", station_name, "unit", unit_name, "online",
                   strcmp(status_of(station), "online") == 0, "status", status_of(station), "alarms", alarms);
@@ -139,11 +138,11 @@ json_t *fleet_rank(json_t *fleet)
     MW_LIST(json_t *) rows = { 0 };
     const char *name, *unit_name;
     json_t *station, *unit;
-    json_object_foreach(fleet, name, station)
-    {
+    json_object_foreach (fleet, name, station) {
         size_t before = rows.count;
-        json_object_foreach(json_object_get(station, "units"), unit_name, unit) if (is_known(unit))
-            MW_PUSH(rows, make_row(name, station, strcmp(unit_name, MW_STATION_UNIT) ? unit_name : NULL, unit));
+        json_object_foreach (json_object_get(station, "units"), unit_name, unit)
+            if (is_known(unit))
+                MW_PUSH(rows, make_row(name, station, strcmp(unit_name, MW_STATION_UNIT) ? unit_name : NULL, unit));
         if (rows.count == before && (json_object_get(station, "status") || json_object_get(station, "link")))
             MW_PUSH(rows, make_row(name, station, NULL, NULL));
     }

@@ -13,8 +13,7 @@ static void print_backtest(json_t *backtest)
 {
     const char *method, *lead = "  Backtest RMSE: ";
     json_t *rmse;
-    json_object_foreach(backtest, method, rmse)
-    {
+    json_object_foreach (backtest, method, rmse) {
         printf("%s%s %.3g", lead, method, json_number_value(rmse));
         lead = ", ";
     }

@@ -219,8 +219,7 @@ bool mw_outlook_summarise(const struct mw_stage_env *env, json_t *status, struct
     json_t *dated = json_array(), *life;
     bool followed = false;
     size_t i;
-    json_array_foreach(lives, i, life)
-    {
+    json_array_foreach (lives, i, life) {
         followed = followed || !json_is_null(json_object_get(life, "as_of"));
         if (!json_is_null(json_object_get(life, "reason")))
             continue;
