@@ -7,8 +7,10 @@ enum {
     BATCH = 256
 };
 
-/* Each deviation of novelty adds this share of a bound's distance, in quadrature. */
-static const double DOUBT = 1.0;
+/* Each deviation of novelty adds a bound's distance once more, in quadrature. A condition that hardly moved in the
+ * baseline is soon a hundred deviations out, which would blind every channel. So the doubt ends at this many distances,
+ * or at all that the line makes of the novelty, if that is more. */
+static const double MOST_DOUBT = 3;
 /* The allowance for wander, in those of the baseline, and the time in which it builds up. */
 static const double WANDERS = 3.5;
 static const int64_t WANDERING_TIME = 45 * MW_DAY;
@@ -159,20 +161,39 @@ static void work_release(struct work *work)
     free(work->lines);
 }
 
-static double widening_of(const struct mw_benchmark *benchmark, const float *standard, size_t channel)
+/* How far a record lies beyond what a channel has learnt. */
+struct reach {
+    double novelty; /* in deviations of the conditions */
+    double carried; /* what the line adds or takes over that distance, in the channel's unit */
+};
+
+static struct reach reach_of(const struct mw_benchmark *benchmark, const struct work *work, size_t row, size_t channel)
 {
     const struct mw_feature_range *familiar = benchmark->familiar + channel * benchmark->condition_count;
-    float square = 0;
+    const float *standard = work->standard + row * benchmark->width;
+    const double *line = work->lines + channel * (benchmark->width + 1);
+    double square = 0, carried = 0;
     for (size_t j = 0; j < benchmark->condition_count; j++) {
         float value = standard[j * MW_FEATURES], beyond = value - MW_CLAMP(value, familiar[j].low, familiar[j].high);
+        double slope = 0;
+        for (size_t f = 0; f < MW_FEATURES; f++)
+            slope += line[j * MW_FEATURES + f];
         square += beyond * beyond;
+        carried += fabs(slope * beyond);
     }
-    return sqrt(1 + DOUBT * DOUBT * square);
+    return (struct reach){ sqrt(square), carried };
+}
+
+static double widened(double distance, struct reach reach)
+{
+    double most = MW_MAX(MOST_DOUBT * distance, reach.carried);
+    double doubt = MW_MIN(reach.novelty * distance, most);
+    return sqrt(distance * distance + doubt * doubt);
 }
 
 static struct mw_band band_of(const struct mw_benchmark *benchmark, const struct work *work, size_t row, size_t channel)
 {
-    double widening = widening_of(benchmark, work->standard + row * benchmark->width, channel);
+    struct reach reach = reach_of(benchmark, work, row, channel);
     const struct mw_channel_model *model = &benchmark->channels[channel];
     double low = 0, middle = 0, high = 0, unit = model->unit / (double)work->members;
     for (size_t m = 0; m < work->members; m++) {
@@ -186,8 +207,9 @@ static struct mw_band band_of(const struct mw_benchmark *benchmark, const struct
                                      work->standard + row * benchmark->width, benchmark->width) +
                     model->calibration.trust * unit * middle;
     return (struct mw_band){
-        (float)(median - widening * mw_bound_distance(&model->calibration.lower, unit * (middle - low))), (float)median,
-        (float)(median + widening * mw_bound_distance(&model->calibration.upper, unit * (high - middle)))
+        (float)(median - widened(mw_bound_distance(&model->calibration.lower, unit * (middle - low)), reach)),
+        (float)median,
+        (float)(median + widened(mw_bound_distance(&model->calibration.upper, unit * (high - middle)), reach))
     };
 }
 

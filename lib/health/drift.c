@@ -26,6 +26,8 @@ static const int64_t YEAR = 365 * MW_DAY;
 static const double WANDER_DAYS = 30;
 /* What a deviation of novelty adds to wander and noise, in quadrature. */
 static const double NOVEL_WANDER = 0.3, NOVEL_NOISE = 0.2;
+/* A short baseline makes a season a hundred deviations. That much noise, which is never learnt away, hides any wear. */
+static const double MOST_NOVELTY = 5;
 static const double LARGEST_SURPRISE = 2.5; /* deviations */
 static const double SCALE_MEMORY_DAYS = 100;
 static const double LARGEST_CORRELATION = 0.9;
@@ -84,7 +86,7 @@ static double fill_features(const struct mw_drift *drift, const double *day, dou
         own[j * CONDITION_FEATURES + BELOW] = fmin(value - inside, 0);
         square += (value - inside) * (value - inside);
     }
-    double novelty = sqrt(square);
+    double novelty = fmin(sqrt(square), MOST_NOVELTY);
     for (size_t j = 0; j < drift->condition_count; j++)
         own[j * CONDITION_FEATURES + TIMES_NOVELTY] = novelty * own[j * CONDITION_FEATURES + INSIDE];
     features[WANDER] = hypot(1, NOVEL_WANDER * novelty);

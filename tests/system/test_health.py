@@ -87,6 +87,18 @@ def test_seasons_are_learnt_without_an_alarm(station, seed):
     assert 0.9 < np.mean(history.columns["stator"][np.isin(history.times, times)] <= band[:, 2]) < 0.995
 
 
+def test_a_condition_that_hardly_moved_in_the_baseline_does_not_blind_the_others(station):
+    station.write(STATION.replace("days: 60", "days: 30").replace("bearing, stator, swing", "swing"))
+    history = plant(260)
+    water = 12 - 8 * np.cos(2 * np.pi * (history.days - 15) / 365)
+    history = history.plus("water", water - history.columns["water"])
+    history = history.plus("swing", 0.6 * (history.days - 150) * between(history, 150, 250))
+    [(_, _, raised), (_, _, cleared)] = changes(replay(station, history), history)
+    assert 150 < raised < 210 and 250 < cleared < 256
+    swings = [run["channels"]["swing"] for run in scored(station)]
+    assert max(swing["upper"] - swing["expected"] for swing in swings) < 100 and swings[-12]["pdi"] > 0
+
+
 def test_a_frozen_baseline_has_one_generation(station):
     station.write(STATION.replace("days: 60", "days: 60, grow: false"))
     assert replay(station, plant(180)).json("status")[0]["coverage"]["generating"]["generation"] == 1
@@ -97,6 +109,8 @@ def test_wear_is_found_and_cleared_alike_in_one_go_and_in_pieces(station, tmp_pa
     [(subject, _, raised), (_, last, cleared)] = changes(replay(station, history), history)
     assert (subject, last) == ("bearing", "cleared") and 100 < raised < 125 and 200 < cleared < 206
     assert station.json("events")[0]["message"].startswith("thrust bearing: bearing is ")
+    assert station.json("events")[0]["value"] in [pytest.approx(run["channels"]["bearing"]["measured"])
+                                                  for run in scored(station) if history.day_of(run["end"]) == raised]
 
     cuts = [0, 30.3, 60.1, 91.5, 112.2, 150.7, 201.4, 230]
     for days in zip(cuts, cuts[1:]):

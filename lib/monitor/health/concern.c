@@ -48,9 +48,9 @@ static void keep_facts(struct mw_concern *concern, const struct mw_channel_score
     concern->excess = concern->level - concern->healthy_level;
     concern->threshold = score ? score->upper : NAN;
     if (concern->is_drifting && concern->by_pdi.severity == MW_SEVERITY_NONE) {
-        /* One run is noisy; drift speaks of the last days. */
+        /* One run's excess is noisy; drift speaks of the last days. The level stays one that the tag has read. */
         concern->excess = verdict->drift_excess;
-        concern->level = concern->healthy_level + verdict->drift_excess;
+        concern->healthy_level = concern->level - verdict->drift_excess;
         concern->threshold = concern->healthy_level + verdict->drift_threshold;
     }
     concern->due = verdict->due;
@@ -68,7 +68,8 @@ void mw_concern_update(struct mw_concern *concern, const struct mw_run *run, con
     bool has_recovered = (concern->is_drifting || concern->is_from_before_repair) && !is_drifting;
     concern->peak =
         fmax(mw_concern_severity(concern) == MW_SEVERITY_NONE ? 0 : concern->peak, score ? score->residual : 0);
-    bool is_still_worn = is_drifting && score && score->residual > concern->peak / 4;
+    /* Within the bounds, a fair part of the residual may be the season's. */
+    bool is_still_worn = is_drifting && score && score->residual > concern->peak / (score->pdi > 0 ? 4 : 2);
     int64_t patience = has_recovered ? 0 : is_still_worn ? PATIENCE_WHILE_DRIFTING : PATIENCE;
     if (mw_concern_severity(concern) == MW_SEVERITY_NONE && !concern->was_high)
         concern->since = run->start;
@@ -84,7 +85,10 @@ void mw_concern_update(struct mw_concern *concern, const struct mw_run *run, con
     hold(&concern->by_pdi, is_sure ? called_for : MW_SEVERITY_NONE, severity_at(pdi, PDI_KEEPS), run->end, patience);
 
     double days = verdict->due == MW_NO_TIME ? -INFINITY : (double)(run->end - verdict->due) / MW_DAY;
-    hold(&concern->by_due, severity_at(days, DUE_RAISES), severity_at(days, DUE_KEEPS), run->end, patience);
+    /* For some days after an unmarked repair, the forecast still follows the wear. */
+    bool is_belied = is_drifting && score && score->pdi == 0 && !is_still_worn;
+    hold(&concern->by_due, is_belied ? MW_SEVERITY_NONE : severity_at(days, DUE_RAISES), severity_at(days, DUE_KEEPS),
+         run->end, patience);
     keep_facts(concern, score, verdict);
 }
 
