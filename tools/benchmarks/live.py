@@ -60,10 +60,12 @@ def latency(folder: Path, broker: Broker) -> Iterator[Result]:
                     time.sleep(0.01)
                 if processor_s(daemon, "assessment") - worked > 0.001:
                     training.append(arrivals[count] - start)
+            peak = megabytes(daemon, "VmHWM")
     training.sort()
     name = f"Limit alarm at a subscriber while GPR trains, {POLL_S * 1000:g} ms poll"
     yield Result(f"{name}: median of {len(training)}", training[len(training) // 2], POLL_S + 0.1)
     yield Result(f"{name}: slowest", training[-1], POLL_S + 0.1)
+    yield Result("Peak resident memory of one unit, GPR training", peak, 48, unit="MB")
 
 
 def one_unit(folder: Path, broker: Broker) -> Iterator[Result]:
