@@ -187,5 +187,9 @@ void mw_correlate(const struct mw_correlation *correlation)
 /* Its own threads would compete with the station's polling, and make results depend on their number. */
 __attribute__((constructor)) static void keep_openblas_on_one_thread(void)
 {
+    /* Its pool has started by now, and would spin for a tenth of a second. Builds without threads lack this. */
+    extern int blas_thread_shutdown_(void) __attribute__((weak));
     openblas_set_num_threads(1);
+    if (blas_thread_shutdown_)
+        blas_thread_shutdown_();
 }

@@ -47,7 +47,7 @@ def beside_sqlite(folder: Path) -> Iterator[Result]:
         peer.unlink(missing_ok=True)
         run("sqlite3", peer, f"CREATE TABLE t ({columns})", f".import --csv --skip 1 {table} t")
 
-    storing, scoring, importing = cpu_seconds(replayer(stored, table), replayer(scored, table), import_table, rounds=3)
+    storing, scoring, importing = cpu_seconds(replayer(stored, table), replayer(scored, table), import_table, rounds=7)
     ours = [line.split(",") for line in stored.run("records", "--csv").stdout.splitlines()]
     count, total = run("sqlite3", peer, "SELECT count(*), sum(stator) FROM t").stdout.split("|")
     column = ours[0].index("stator")

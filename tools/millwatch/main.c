@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 
-#include <cblas.h>
 #include <signal.h>
 #include <string.h>
 
@@ -141,8 +140,6 @@ static int fail(const struct command *command, struct mw_error *err)
 
 int main(int argc, char **argv)
 {
-    /* More threads would make results depend on the number of cores. */
-    openblas_set_num_threads(1);
     /* A limit on file size then reads as a full disk, instead of ending the program. */
     signal(SIGXFSZ, SIG_IGN);
 
