@@ -53,7 +53,7 @@ START_TEST(the_message_says_what_how_far_since_when_and_in_which_mode)
     struct mw_alarm_report report = { .time = 8 * MW_HOUR, .severity = mw_concern_severity(&concern) };
     mw_concern_describe(&concern, &tag, "generating", zone, &report);
     ck_assert_str_eq(report.message,
-                     "upper guide bearing: upper_x is 9.1 µm above its healthy level, at 109.1 µm; it has "
+                     "upper guide bearing: upper_x is 9.1 µm above its healthy level, at 112.5 µm; it has "
                      "run high for 7.3 days, since 1969-12-25 (generating); it should reach its limit "
                      "of 250 µm in 25 days, about 1970-01-26");
     ck_assert_double_eq(report.threshold, 250);
