@@ -19,6 +19,9 @@ void mw_cpu_force_plain(bool plain);
 
 #if defined(__clang__) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
 #define MW_OPTIMISED
+#elif !defined(__x86_64__)
+/* On arm64 gcc fuses a loop's body and its tail differently, so that a result would depend on its batch. */
+#define MW_OPTIMISED __attribute__((optimize("O3", "fp-contract=off", "no-math-errno", "no-trapping-math")))
 #else
 #define MW_OPTIMISED __attribute__((optimize("O3", "fp-contract=fast", "no-math-errno", "no-trapping-math")))
 #endif

@@ -78,8 +78,8 @@ static void check_any_record(const struct mw_classifier *classifier)
     struct mw_random random = { 3 };
     size_t answered = 0;
     for (int trial = 0; trial < 40; trial++) {
-        MW_SCOPED(mw_waveform)
-        record = mw_waveform_make(60 + mw_random_below(&random, 400), RATE_HZ * exp(mw_random_uniform(&random, -2, 2)));
+        double rate_hz = RATE_HZ * exp(mw_random_uniform(&random, -2, 2));
+        MW_SCOPED(mw_waveform) record = mw_waveform_make(60 + mw_random_below(&random, 400), rate_hz);
         double scale = pow(10, mw_random_uniform(&random, -40, 11));
         for (size_t i = 0; i < record.count; i += trial % 4 ? 1 : record.count)
             record.samples[i] = (float)(scale * mw_random_normal(&random));
