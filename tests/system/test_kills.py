@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import time
 from contextlib import closing
+from itertools import groupby
 
 from support import history
 from support.broker import Broker
@@ -42,6 +43,11 @@ def assert_nothing_lost_or_doubled(station, subscriber, log):
     subscriber.wait_for_event(seq=len(journal))
     assert list({event["seq"]: event for event in subscriber.events()}.values()) == journal
     assert len(log.read_text().splitlines()) == len(journal)
+
+
+def has_assessed_until(station, day):
+    runs = station.json("runs")
+    return runs and runs[-1]["start"] >= history.time_text(day) and all(run["state"] != "pending" for run in runs)
 
 
 def test_a_killed_replay_ends_like_one_left_alone(tmp_path):
@@ -113,8 +119,13 @@ sources:
                 assert_whole(tmp_path / "small.db")
             with Daemon(station):
                 simulator.wait_for_end()
-                wait_for(lambda: [run["state"] for run in station.json("runs")][69:] == ["scored"])
+                # Each poll is a record here, so the polls that a kill catches in the ring can split a run in two.
+                wait_for(lambda: has_assessed_until(station, 69), what="the last run's score")
                 assert_nothing_lost_or_doubled(station, subscriber, tmp_path / "small-alarms.log")
     live = station.json("runs")
+    assert live[-1]["state"] == "scored"
+    stored = {record["time"] for record in station.json("records")}
+    is_stored = [row["time"] in stored for row in worn_rows()]
+    assert sum(not present for present, _ in groupby(is_stored)) <= KILLS
     station.run("rescore")
     assert station.json("runs") == live
