@@ -29,6 +29,7 @@ def compare(live, replayed, csv, broker):
         daemon.stop()
         daemon.start()
         wait_for(lambda: [each["state"] for each in live.json("runs")] == [each["state"] for each in runs], 300)
+        subscriber.wait_for_event(seq=live.json("events")[-1]["seq"])
     assert live.json("records") == replayed.json("records")
     assert live.json("runs") == runs
     assert alarm_changes(live.json("events")) == alarm_changes(replayed.json("events"))

@@ -56,10 +56,23 @@ class Station:
         return json_lines(self.run(*arguments, "--json").stdout)
 
 
+port_claims = []
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that stays free until it is used: the kernel hands out none below 32768, nor does any other test."""
+    for port in range(20000, 32768):
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0millwatch-test-port-{port}")
+            with socket.socket() as probe:
+                probe.bind(("127.0.0.1", port))
+        except OSError:
+            claim.close()
+            continue
+        port_claims.append(claim)
+        return port
+    raise OSError("no port is free")
 
 
 def wait_for(condition, timeout=60, what="the condition"):
