@@ -9,6 +9,11 @@ enum {
     STATE_VERSION = 1
 };
 
+enum clock_flag {
+    HAS_STEPPED_BACK = 1,
+    FOLLOWS_WALL_CLOCK = 2,
+};
+
 static void encode_track(const struct mw_recorder *recorder, size_t tag, struct mw_bytes *limit, struct mw_bytes *out)
 {
     const struct mw_tag_track *track = &recorder->tracks[tag];
@@ -31,7 +36,8 @@ static void encode(const struct mw_recorder *recorder, struct mw_bytes *out)
     mw_bytes_put_uint(out, STATE_VERSION);
     mw_run_tracker_encode(recorder->runs, out);
     mw_bytes_put_int(out, recorder->time);
-    mw_bytes_put_uint(out, recorder->has_stepped_back);
+    mw_bytes_put_uint(out, (recorder->has_stepped_back ? HAS_STEPPED_BACK : 0) |
+                               (recorder->follows_wall_clock ? FOLLOWS_WALL_CLOCK : 0));
     for (size_t i = 0; i < 2; i++) {
         mw_bytes_put_int(out, recorder->open[i].time);
         mw_bytes_put_uint(out, recorder->open[i].has_news);
@@ -84,7 +90,9 @@ static bool resume(struct mw_recorder *recorder, struct mw_error *err)
     in.failed = mw_read_uint(&in) != STATE_VERSION;
     mw_run_tracker_decode(recorder->runs, &progress, &in);
     recorder->time = mw_read_int(&in);
-    recorder->has_stepped_back = mw_read_uint(&in);
+    uint64_t clock_flags = mw_read_uint(&in);
+    recorder->has_stepped_back = clock_flags & HAS_STEPPED_BACK;
+    recorder->follows_wall_clock = clock_flags & FOLLOWS_WALL_CLOCK && recorder->shared->feed == MW_FEED_LIVE;
     for (size_t i = 0; i < 2; i++) {
         recorder->open[i].time = mw_read_int(&in);
         recorder->open[i].has_news = mw_read_uint(&in);

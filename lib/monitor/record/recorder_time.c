@@ -93,6 +93,9 @@ void mw_recorder_tick(struct mw_recorder *recorder, struct mw_clock now)
     if (recorder->has_advanced) {
         recorder->advanced_at = now.monotonic;
         recorder->follows_wall_clock = llabs(now.wall - recorder->time) < NEAR_WALL_CLOCK;
+    } else if (recorder->advanced_at == MW_NO_TIME && recorder->follows_wall_clock) {
+        /* Silence counts from the start, so that a source has time to bring what it kept while the daemon was down. */
+        recorder->advanced_at = now.monotonic;
     }
     if (recorder->has_late_news)
         recorder->late_news_at = now.monotonic;

@@ -82,6 +82,35 @@ START_TEST(silence_closes_the_record_and_then_the_run)
 }
 END_TEST
 
+START_TEST(a_restart_anywhere_in_an_outage_still_ends_the_run)
+{
+    MW_SCOPED(live) live = live_start(quick_runs);
+    live_poll(&live, 90 * MW_SECOND, 3, 0);
+    for (int restart = 0; restart <= _i % 2; restart++) {
+        live_wait(&live, 20 * MW_SECOND * (_i / 2));
+        live_restart(&live, NULL);
+    }
+    live_wait(&live, 2 * MW_MINUTE);
+    ck_assert_uint_eq(count_runs(&live), 0);
+    live_wait(&live, 3 * MW_MINUTE);
+    ck_assert_uint_eq(count_runs(&live), 1);
+    ck_assert_str_eq(live_records(&live), "3 3");
+}
+END_TEST
+
+START_TEST(silence_ends_no_run_of_a_device_with_a_time_of_its_own)
+{
+    MW_SCOPED(live) live = live_start(quick_runs);
+    for (int64_t minute = 0; minute < 3; minute++) {
+        mw_monitor_feed(live.monitor, 0, LIVE_START - YEAR + minute * MW_MINUTE, &(struct mw_sample){ 0, 3 }, 1);
+        live_wait(&live, 5 * MW_MINUTE);
+        live_restart(&live, NULL);
+        live_wait(&live, 5 * MW_MINUTE);
+    }
+    ck_assert_uint_eq(count_runs(&live), 0);
+}
+END_TEST
+
 static void run_and_stop(struct live *live, double value)
 {
     live_poll(live, 2 * MW_MINUTE, value, 0);
@@ -186,6 +215,8 @@ MW_SUITE("monitor/monitor")
     tcase_add_test(tests, history_outlives_changes_of_the_tags);
     tcase_add_test(tests, a_late_sample_fills_a_gap_but_replaces_nothing);
     tcase_add_test(tests, silence_closes_the_record_and_then_the_run);
+    tcase_add_loop_test(tests, a_restart_anywhere_in_an_outage_still_ends_the_run, 0, 8);
+    tcase_add_test(tests, silence_ends_no_run_of_a_device_with_a_time_of_its_own);
     tcase_add_loop_test(tests, recording_and_runs_go_on_after_the_clock_has_been_a_year_out, 0, 4);
     tcase_add_test(tests, a_step_back_into_history_keeps_it_and_still_alarms);
     tcase_add_test(tests, a_clock_in_1970_alarms_once_and_records_nothing);
