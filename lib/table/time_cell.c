@@ -37,14 +37,14 @@ static struct number read_number(const char **at, int most_digits)
     return number;
 }
 
-/* Takes 12:30, 12:30:05.250, 12.30.05 and, with no separator, 123005. */
+/* Takes 12:30, 12:30:05.250, 12.30.05, 12h30 and, with no separator, 123005. */
 static bool read_clock(const char **at, struct reading *reading)
 {
     reading->has_clock = true;
     reading->hour = read_number(at, 2).value;
     char separator = is_digit(**at) ? 0 : **at;
     for (int64_t unit = MW_MINUTE; unit >= MW_SECOND; unit /= 60) {
-        if ((separator && (**at != separator || !strchr(":.-", separator))) || !is_digit((*at)[separator != 0]))
+        if ((separator && (**at != separator || !strchr(":.-h", separator))) || !is_digit((*at)[separator != 0]))
             return unit == MW_SECOND || separator == ' ' || !separator;
         *at += separator != 0;
         struct number number = read_number(at, 2);
@@ -162,6 +162,24 @@ static bool read_digit_run(const char **at, struct reading *reading)
     return length <= 4 && length != 3 && add_part(reading, read_number(at, 4));
 }
 
+/* After the offset, Java adds [Europe/Oslo] and JavaScript (Central European Time). */
+static bool is_zone_comment(const char *text)
+{
+    if (*text == '(')
+        return isalpha((uint8_t)text[1]) && text[strcspn(text, "0123456789")] == '\0' && text[strlen(text) - 1] == ')';
+    return *text == '[' && text[strlen(text) - 1] == ']';
+}
+
+/* Controllers write their type in front, as in DT#2024-01-31-12:00:00. */
+static const char *skip_type_prefix(const char *text)
+{
+    static const char *const prefixes[] = { "dt#", "ldt#", "dtl#", "date_and_time#" };
+    for (size_t i = 0; i < MW_COUNT(prefixes); i++)
+        if (strncmp(text, prefixes[i], strlen(prefixes[i])) == 0)
+            return text + strlen(prefixes[i]);
+    return text;
+}
+
 static bool read_text(const char *at, struct reading *reading)
 {
     for (bool ok = true; ok;) {
@@ -172,8 +190,8 @@ static bool read_text(const char *at, struct reading *reading)
             ok = read_digit_run(&at, reading);
         else if (is_signed && reading->has_clock)
             ok = read_offset(&at, reading);
-        else if (*at == '[' && reading->has_offset) /* Java adds the zone's name */
-            return at[strlen(at) - 1] == ']';
+        else if (reading->has_offset && reading->part_count == 3 && is_zone_comment(at))
+            return true;
         else if (isalpha((uint8_t)*at) || *at & 0x80)
             ok = read_word(&at, reading);
         else {
@@ -303,7 +321,7 @@ bool mw_time_cell_parse(const char *text, struct mw_time_cell *cell)
     if (text[strspn(text, "0123456789 +-/.:")]) {
         if (mw_name_fold(folded, sizeof(folded), text) + 5 >= sizeof(folded))
             return false;
-        text = folded;
+        text = skip_type_prefix(folded);
     }
     return read_text(text, &reading) && fill_cell(&reading, cell);
 }
