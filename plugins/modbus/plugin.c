@@ -83,6 +83,8 @@ static void poll_source(void *instance)
 
     session->asked = session->heard = session->answered = 0;
     bool complete = read_device(self);
+    for (size_t i = 0; !session->heard && !complete && i < session->source->point_count; i++)
+        mw_modbus_capture_interrupt(&self->captures[i]);
     if (session->device.close_after_poll && session->link)
         mw_modbus_link_disconnect(session->link);
     if (!complete && session->reply.outcome == MW_MODBUS_STOPPED)
