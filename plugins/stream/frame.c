@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#define MAGIC "MWS1"
+#define MAGIC_SIZE (sizeof(MAGIC) - 1)
 #define LATEST_TIME_MS UINT64_C(100000000000000)
 
 static uint64_t big_endian(const uint8_t *bytes, size_t size)
@@ -29,7 +31,7 @@ bool mw_stream_header_parse(const uint8_t *bytes, struct mw_stream_header *heade
     };
     memcpy(&header->rate_hz, &rate, sizeof(rate));
 
-    if (memcmp(bytes, "MWS1", 4) != 0)
+    if (memcmp(bytes, MAGIC, MAGIC_SIZE) != 0)
         return mw_plugin_fail(err, 0, "a frame must start with MWS1");
     if (header->format != MW_STREAM_INT16 && header->format != MW_STREAM_FLOAT32)
         return mw_plugin_fail(err, 0, "the format must be 1 (int16) or 2 (float32), not %d", bytes[4]);
@@ -50,6 +52,18 @@ bool mw_stream_header_parse(const uint8_t *bytes, struct mw_stream_header *heade
                               header->count);
     header->frame_size = MW_STREAM_HEADER_SIZE + header->name_length + header->count * instant_size;
     return true;
+}
+
+bool mw_stream_frame_is_torn(const struct mw_stream_header *header, const uint8_t *frame)
+{
+    const uint8_t *end = frame + header->frame_size, *at = frame + MW_STREAM_HEADER_SIZE + header->name_length;
+    for (; (at = memmem(at, (size_t)(end - at), MAGIC, MAGIC_SIZE)); at++) {
+        struct mw_stream_header inner;
+        struct mw_plugin_error ignored;
+        if (end - at < MW_STREAM_HEADER_SIZE || mw_stream_header_parse(at, &inner, &ignored))
+            return true;
+    }
+    return false;
 }
 
 bool mw_stream_frame_input(const struct mw_stream_header *header, const uint8_t *frame, unsigned input, float *samples,

@@ -26,6 +26,8 @@ struct mw_stream_header {
 
 /* Reads MW_STREAM_HEADER_SIZE bytes. Past a header that fails, a stream cannot be trusted. */
 bool mw_stream_header_parse(const uint8_t *bytes, struct mw_stream_header *header, struct mw_plugin_error *err);
+/* Whether another frame starts among a whole frame's samples: its sender gave it up half-way and went on. */
+bool mw_stream_frame_is_torn(const struct mw_stream_header *header, const uint8_t *frame);
 /* Copies the `count` samples of one input, from 1, out of a whole frame. */
 bool mw_stream_frame_input(const struct mw_stream_header *header, const uint8_t *frame, unsigned input, float *samples,
                            struct mw_plugin_error *err);

@@ -53,11 +53,12 @@ static void accept_sender(struct stream_source *self)
     *place = (struct mw_stream_sender){ fd, mw_monotonic_us() };
 }
 
-static void drop_hoarders(struct stream_source *self)
+/* Silence counts up to the last look at the sockets, not while another sender's frame was being stored. */
+static void drop_hoarders(struct stream_source *self, int64_t looked_us)
 {
     size_t buffered = 0;
     for (struct mw_stream_sender *sender = self->senders; sender < self->senders + SENDERS_MAX; sender++) {
-        bool stalled = mw_monotonic_us() - sender->heard_us > 1000 * STALL_MAX_MS;
+        bool stalled = looked_us - sender->heard_us > 1000 * STALL_MAX_MS;
         if (!sender->frame.size || (!stalled && buffered + sender->frame.size <= BUFFERED_MAX)) {
             buffered += sender->frame.size;
             continue;
@@ -85,13 +86,14 @@ static void poll_source(void *instance)
     watched[SENDERS_MAX] = (struct pollfd){ self->listener, POLLIN };
     watched[SENDERS_MAX + 1] = (struct pollfd){ host->stop_fd, POLLIN };
     poll(watched, MW_COUNT(watched), MW_SECOND);
+    int64_t looked_us = mw_monotonic_us();
 
     for (size_t i = 0; i < SENDERS_MAX; i++)
         if (watched[i].revents)
             mw_stream_sender_serve(&self->senders[i], &self->receiver);
     if (watched[SENDERS_MAX].revents)
         accept_sender(self);
-    drop_hoarders(self);
+    drop_hoarders(self, looked_us);
 }
 
 static void close_source(void *instance)

@@ -85,6 +85,12 @@ void mw_stream_sender_serve(struct mw_stream_sender *sender, struct mw_stream_re
     }
     if (in_header || sender->frame.size < sender->header.frame_size)
         return;
+    if (mw_stream_frame_is_torn(&sender->header, sender->frame.data)) {
+        mw_plugin_error_set(&why, 0, "the next frame starts within this one, which has fewer samples than it says");
+        refuse(sender, receiver, why.message);
+        mw_stream_sender_close(sender);
+        return;
+    }
 
     enum mw_plugin_receipt receipt = offer(sender, receiver, &why);
     if (receipt == MW_PLUGIN_REFUSED)

@@ -10,6 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     REQUIRE(header.frame_size <= MW_STREAM_HEADER_SIZE + MW_STREAM_NAME_MAX + MW_STREAM_SAMPLE_BYTES_MAX);
     if (header.frame_size > size)
         return 0;
+    mw_stream_frame_is_torn(&header, data);
     float *samples = malloc(header.count * sizeof(*samples));
     for (unsigned input = 1; input <= header.inputs + 1; input++)
         mw_stream_frame_input(&header, data, input, samples, &err);

@@ -41,8 +41,29 @@ START_TEST(no_damaged_header_gets_past_the_limits)
 }
 END_TEST
 
+START_TEST(a_frame_that_runs_into_the_next_is_torn_wherever_it_broke_off)
+{
+    enum {
+        SAMPLES_AT = MW_STREAM_HEADER_SIZE + 3,
+        SIZE = SAMPLES_AT + 4 * 25
+    };
+    for (size_t sent = SAMPLES_AT; sent <= SIZE; sent++) {
+        uint8_t bytes[SIZE + sizeof(frame)] = { 0 };
+        memcpy(bytes, frame, SAMPLES_AT);
+        bytes[MW_STREAM_HEADER_SIZE - 1] = 25;
+        memcpy(bytes + SAMPLES_AT, frame, 4); /* samples that spell the magic by chance */
+        memcpy(bytes + sent, frame, sizeof(frame));
+        struct mw_stream_header header;
+        struct mw_plugin_error err;
+        ck_assert_msg(mw_stream_header_parse(bytes, &header, &err), "%s", err.message);
+        ck_assert_msg(mw_stream_frame_is_torn(&header, bytes) == (sent <= SIZE - 4), "after %zu bytes", sent);
+    }
+}
+END_TEST
+
 MW_SUITE("plugins/stream_frame")
 {
     tcase_add_test(tests, inputs_are_interleaved);
+    tcase_add_test(tests, a_frame_that_runs_into_the_next_is_torn_wherever_it_broke_off);
     tcase_add_test(tests, no_damaged_header_gets_past_the_limits);
 }
