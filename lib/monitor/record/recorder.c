@@ -136,13 +136,20 @@ static struct mw_fold *fold_for(struct mw_recorder *recorder, int64_t interval, 
     return &recorder->late;
 }
 
+/* A waveform with a false date in the future must not make every true one look old. */
+static bool may_have_waited(const struct mw_recorder *recorder, const struct mw_tag_track *track, int64_t time)
+{
+    int64_t future = recorder->wall + CLOCK_STEP;
+    return track->tag->point != MW_NONE && (track->time <= future || time > future);
+}
+
 /* Whether a sample says how things stand now, as against filling in the past. A live one does, even if its clock has
  * gone back, unless it is a waveform that had to wait. */
 static bool is_current(struct mw_recorder *recorder, struct mw_tag_track *track, int64_t time)
 {
     if (time >= track->time)
         return time != track->resumed_at;
-    if (recorder->shared->feed == MW_FEED_REPLAY || track->tag->point != MW_NONE)
+    if (recorder->shared->feed == MW_FEED_REPLAY || may_have_waited(recorder, track, time))
         return false;
     if (time < track->time - CLOCK_STEP && time >= YEAR_1980)
         recorder->has_stepped_back = true;

@@ -58,6 +58,7 @@ struct mw_recorder {
     /* Live only. */
     bool has_advanced, has_late_news;  /* since the last tick */
     int64_t advanced_at, late_news_at; /* monotonic */
+    int64_t wall;                      /* at the last tick */
     bool follows_wall_clock;
     bool is_before_1980, has_stepped_back;
     int64_t rewind_tried_for;

@@ -90,6 +90,7 @@ static void sit_through_silence(struct mw_recorder *recorder, int64_t silence)
 
 void mw_recorder_tick(struct mw_recorder *recorder, struct mw_clock now)
 {
+    recorder->wall = now.wall;
     if (recorder->has_advanced) {
         recorder->advanced_at = now.monotonic;
         recorder->follows_wall_clock = llabs(now.wall - recorder->time) < NEAR_WALL_CLOCK;
