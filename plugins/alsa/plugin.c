@@ -3,6 +3,7 @@
 #include "alsa/card.h"
 #include "base/memory.h"
 #include "base/timestamp.h"
+#include "base/waveform.h"
 #include "common/report.h"
 #include "common/settings.h"
 #include "common/wait.h"
@@ -162,6 +163,9 @@ static bool parse_point(struct alsa_source *self, size_t number, struct mw_plugi
         return mw_plugin_fail(err, channel->line, "a card has one rate, here %d Hz: set rate on the source",
                               self->options.rate_hz);
     self->points[number].count = (size_t)(length_ms * self->options.rate_hz / MW_SECOND);
+    if (self->points[number].count < MW_WAVEFORM_MIN_SAMPLES)
+        return mw_plugin_fail(err, channel->line, "length × rate must give at least %d samples",
+                              MW_WAVEFORM_MIN_SAMPLES);
     if (self->points[number].count > MW_PLUGIN_WAVEFORM_MAX)
         return mw_plugin_fail(err, channel->line, "length × rate is over the limit of %zu samples",
                               MW_PLUGIN_WAVEFORM_MAX);

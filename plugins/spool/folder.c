@@ -61,10 +61,11 @@ static bool matches(const struct mw_spool_file *file, const struct stat *status)
 static void note_file(struct mw_spool_folder *folder, size_t sorted, char *name, const struct stat *status)
 {
     struct mw_spool_file *file = find(folder, sorted, name);
+    int64_t now_us = mw_monotonic_us();
     if (!file) {
         MW_PUSH(folder->files, file_named(mw_strdup(name)));
         file = &folder->files.items[folder->files.count - 1];
-        file->first_seen_us = mw_monotonic_us();
+        file->first_seen_us = now_us;
     }
     file->present = true;
     if (file->changed_us && matches(file, status))
@@ -72,7 +73,7 @@ static void note_file(struct mw_spool_folder *folder, size_t sorted, char *name,
     file->inode = status->st_ino;
     file->size = status->st_size;
     file->modified = status->st_mtim;
-    file->changed_us = mw_monotonic_us();
+    file->changed_us = now_us;
     file->moved_in = file->looked_unfinished = file->handled = false;
 }
 

@@ -98,7 +98,7 @@ static enum verdict judge(const struct spool_source *self, struct mw_spool_file 
         (file->looked_unfinished && !has_passed(file->changed_us, UNFINISHED_PATIENCE * self->settle_ms)))
         return SKIP;
     if (!file->moved_in && !has_passed(file->changed_us, self->settle_ms))
-        return has_passed(file->first_seen_us, ORDER_PATIENCE * self->settle_ms) ? SKIP : HOLD;
+        return file->changed_us - file->first_seen_us > 1000 * self->settle_ms * ORDER_PATIENCE ? SKIP : HOLD;
     return mw_spool_file_has_writer(path) ? SKIP : read_file(self, file, path, why);
 }
 

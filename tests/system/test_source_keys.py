@@ -66,6 +66,7 @@ def test_a_wrong_tag_is_refused_with_its_line(tmp_path, source, tag, cause):
     (TCP, "address: 65000, samples: 1000, rate: 100", "past the last address"),
     ("type: mqtt, host: 127.0.0.1", "", "gives no waveforms"),
     ("type: alsa", "rate: 44100", "one rate"),
+    ("type: alsa, rate: 1000", "length: 50ms", "at least 64 samples"),
 ])
 def test_a_wrong_point_is_refused_with_its_line(tmp_path, source, point, cause):
     assert cause in refusal(station_of(tmp_path, source, points={"de": point}), TAG_LINE)

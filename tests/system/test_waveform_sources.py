@@ -11,10 +11,11 @@ import pytest
 from support.acquisition import modbus_station, recorded, station_of
 from support.broker import is_listening
 from support.daemon import Daemon
-from support.modbus_device import Device
+from support.modbus_device import HANG_UP, Device
 from support.programs import ROOT, free_port, run, wait_for
 
 RATE = 8000
+PATIENT = "timeout: 60s"
 SENDER = ROOT / "docs/examples/send_waveform.py"
 
 
@@ -97,12 +98,23 @@ def test_spool_lets_a_file_that_is_appended_to_in_pieces_grow(drop):
     whole = wav(sine(100))
     (drop / spool_name(1)).write_bytes(whole[:2000])
     (drop / spool_name(2)).write_bytes(wav(sine(200)))
-    with Daemon(station := spool_station(drop, "settle: 600ms")):
+    with Daemon(station := spool_station(drop, "settle: 1.5s")):
         wait_for(lambda: not (drop / spool_name(2)).exists())
         with (drop / spool_name(1)).open("ab") as rest:
             rest.write(whole[2000:])
         wait_for(lambda: not (drop / spool_name(1)).exists())
     assert levels(station) == [100, 200]
+
+
+def test_a_file_dated_in_the_future_does_not_silence_the_limits(drop):
+    station = station_of(drop.parent, "type: spool, folder: drop, settle: 10ms", {"de.rms": "high: 500"},
+                         {"de": "scale: 32768"})
+    with Daemon(station):
+        for name, rms in (spool_name(1), 100), (spool_name(2).replace("2024", "2124"), 100), (spool_name(3), 900):
+            (drop / ".partial").write_bytes(wav(sine(rms)))
+            (drop / ".partial").rename(drop / name)
+            wait_for(lambda: not (drop / name).exists())
+    assert "u1/limit/de.rms" in [event["id"] for event in station.json("events")]
 
 
 def test_spool_sets_bad_files_aside_and_says_why(drop):
@@ -148,6 +160,7 @@ def test_stream_answers_each_frame_and_outlasts_bad_senders(tmp_path):
         assert "must start with MWS1" in answers(b"x" * 28)[0]
         assert "32 MiB" in answers(good[:24] + b"\xff" * 4)[0]
         assert "ended within a frame" in answers(good[:-1])[0]
+        assert "next frame starts within" in answers(good[:1000] + good[:-1000])[0]
         replies = answers(good + frame(b"u1.x\n", 2, sine(900)) + frame(b"u1.de", 2, sine(900)) +
                           frame(b"u1.de", 2, sine(50), [math.nan] * 2000) + frame(b"u1.de", 3, sine(50), sine(200)))
         assert [reply.split(":")[0] for reply in replies] == ["ok", "error", "error", "error", "ok"]
@@ -155,21 +168,68 @@ def test_stream_answers_each_frame_and_outlasts_bad_senders(tmp_path):
     assert levels(station) == [100, 200, 300]
 
 
-@pytest.mark.parametrize("keys", ["sequence: {address: 0}", "every: 100ms"])
-def test_a_modbus_waveform_that_is_replaced_while_it_is_read_is_dropped(tmp_path, keys):
-    def words(request):
-        capture = 1 if len(device.requests) < 4 else 2
-        registers = [capture] + [sample % 65536 for sample in sine(100 * capture, 600)]
-        return registers[request.address:request.address + request.count]
+class Digitiser(Device):
+    """A sequence number at address 0, and then a waveform. `before` may change them as a request comes."""
 
-    with Device() as device:
-        device.words = words
-        station = modbus_station(tmp_path, device, None, points={"de": f"address: 1, samples: 600, rate: 1000, {keys}"})
-        with Daemon(station) as daemon:
-            device.wait_for_more(30)
-            wait_for(lambda: levels(station))
+    def __init__(self, sequence, rms):
+        super().__init__()
+        self.capture(sequence, rms)
+
+    def capture(self, sequence, rms):
+        self.registers = [sequence] + [sample % 65536 for sample in sine(rms, 600)]
+
+    def before(self, request):
+        pass
+
+    def words(self, request):
+        self.before(request)
+        return self.registers[request.address:request.address + request.count]
+
+    def station(self, folder, keys="sequence: {address: 0}"):
+        return modbus_station(folder, self, {"first": "address: 1"}, PATIENT,
+                              points={"de": f"address: 1, samples: 600, rate: 1000, {keys}"})
+
+    def fetches(self):
+        return len(self.asked(address=501))
+
+
+def test_a_modbus_waveform_that_is_replaced_while_it_is_read_is_dropped(tmp_path):
+    with Digitiser(0, 900) as device, Daemon(station := device.station(tmp_path)) as daemon:
+        device.wait_for_more(2, address=0)
+        device.before = lambda request: request.address == 251 and device.capture(2, 200)
+        device.capture(1, 100)
+        wait_for(lambda: levels(station))
     assert "replaced it while it was being read" in daemon.log()
     assert levels(station) == [200]
+
+
+@pytest.mark.parametrize("written", [200, 550])
+def test_a_modbus_block_with_no_sequence_is_not_taken_half_written(tmp_path, written):
+    with Digitiser(0, 200) as device:
+        device.registers[written:] = [5000] * (601 - written)
+        device.before = lambda request: device.fetches() > 1 and device.capture(0, 200)
+        with Daemon(station := device.station(tmp_path, "every: 1h")):
+            wait_for(lambda: levels(station))
+    assert levels(station) == [200]
+
+
+def test_a_modbus_capture_counts_once_and_only_if_it_was_seen_to_appear(tmp_path):
+    with Digitiser(7, 900) as device, Daemon(station := device.station(tmp_path)) as daemon:
+        daemon.wait_for_log("of unknown age")
+        device.refusal = lambda request: 6 if request.address == 251 and len(device.asked(address=251)) == 1 else None
+        device.capture(8, 100)
+        wait_for(lambda: levels(station))
+        device.refusal = lambda request: 6 if request.address == 0 else None
+        device.wait_for_more(2, address=0)
+        device.refusal = lambda request: None
+        device.deliver = lambda request, frame: HANG_UP
+        device.wait_for_more(3)
+        del device.deliver
+        device.wait_for_more(2, address=0)
+        assert daemon.reload()
+        daemon.wait_for_log("of unknown age", 2)
+        device.wait_for_more(2, address=0)
+    assert levels(station) == [100] and device.fetches() == 1
 
 
 def test_a_modbus_key_phase_gives_the_shaft_speed(tmp_path):
@@ -177,7 +237,7 @@ def test_a_modbus_key_phase_gives_the_shaft_speed(tmp_path):
     point = "address: 0, samples: 2000, rate: 1000, key_phase: 2, key_phase_at: {address: 2000}"
     with Device() as device:
         device.words = lambda request: registers[request.address:request.address + request.count]
-        with Daemon(station := modbus_station(tmp_path, device, None, points={"de": point})):
+        with Daemon(station := modbus_station(tmp_path, device, None, PATIENT, points={"de": point})):
             wait_for(lambda: levels(station))
     values = recorded(station)
     assert values["de.1x"][0] > 90 and values["de.2x"][0] < 1
