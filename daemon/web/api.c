@@ -174,14 +174,24 @@ bool mw_answer_runs(struct mw_request *request, struct mw_error *err)
     return end_page(&page);
 }
 
+/* Falls along the list of open alarms. As a cursor it keeps its place when an earlier alarm leaves the list, where a
+ * count would skip one. */
+static int64_t alarm_place(const struct mw_event *alarm)
+{
+    int64_t rank = !mw_alarm_is_shelved(&alarm->state) << 4 | alarm->state.active << 3 | alarm->state.severity;
+    return rank << 48 | alarm->seq;
+}
+
 bool mw_answer_alarms(struct mw_request *request, struct mw_error *err)
 {
     struct page page;
     MW_SCOPED(mw_events) alarms = { 0 };
     if (!begin_page(&page, request, true, err) || !mw_store_read_open_alarms(request->store, page.unit, &alarms, err))
         return false;
-    for (size_t i = (size_t)page.cursor; i < alarms.count && has_room(&page); i++)
-        add_item(&page, mw_view_event(request->station, &alarms.items[i]), (int64_t)i + 1);
+    int64_t resumed = page.cursor;
+    for (size_t i = 0; i < alarms.count; i++)
+        if ((!resumed || alarm_place(&alarms.items[i]) < resumed) && has_room(&page))
+            add_item(&page, mw_view_event(request->station, &alarms.items[i]), alarm_place(&alarms.items[i]));
     return end_page(&page);
 }
 

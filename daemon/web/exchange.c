@@ -78,7 +78,9 @@ static unsigned check_authority(const struct mw_exchange *exchange, struct mw_er
     }
     /* Read each time, so that it can be changed without a restart. */
     MW_AUTOFREE char *token = mw_guard_read_token(token_file, why);
-    if (token && mw_guard_bears_token(header(exchange, "Authorization"), token))
+    /* A proxy that asks for a login needs Authorization for itself. */
+    const char *own_header = header(exchange, "X-Millwatch-Authorization");
+    if (token && mw_guard_bears_token(own_header ? own_header : header(exchange, "Authorization"), token))
         return MHD_HTTP_OK;
     mw_guess_failed(exchange->guesses, client, exchange->monotonic);
     if (!token)
@@ -108,6 +110,7 @@ static enum MHD_Result answer_route(const struct mw_exchange *exchange, const st
         .options = exchange->options,
         .station = exchange->options->station,
         .now = exchange->wall,
+        .started = exchange->started,
         .body = exchange->body,
         .answer = &answer,
     };
@@ -126,10 +129,12 @@ static enum MHD_Result answer_route(const struct mw_exchange *exchange, const st
 
 enum MHD_Result mw_exchange_answer(const struct mw_exchange *exchange)
 {
-    if (!mw_guard_knows_host(&exchange->options->station->http, header(exchange, "Host")))
+    const char *path = exchange->path, *method = exchange->method, *host = header(exchange, "Host");
+    /* Load balancers often check health with no Host at all, which a browser never does. */
+    bool is_bare_check = !host && strcmp(path, "/healthz") == 0;
+    if (!is_bare_check && !mw_guard_knows_host(&exchange->options->station->http, host))
         return mw_exchange_refuse(exchange, MHD_HTTP_FORBIDDEN,
                                   "this server does not go by that name; add it to http.hosts in the station file");
-    const char *path = exchange->path, *method = exchange->method;
     const struct mw_route *route = mw_route_find(path);
     const struct mw_embedded *asset = path[0] != '/' ? NULL : mw_asset_find(path[1] ? path + 1 : "index.html");
     if (!route && !asset)

@@ -17,6 +17,7 @@ struct mw_exchange {
     const char *method, *path;
     const struct mw_bytes *body;
     int64_t wall, monotonic;
+    int64_t started; /* the server, by the wall clock */
 };
 
 /* Each queues a response. */

@@ -8,7 +8,7 @@ web_assets = custom_target(
   input: [
     'assets/index.html', 'assets/icon.svg', 'assets/style.css',
     dygraphs,
-    'assets/dom.js', 'assets/format.js', 'assets/backend.js', 'assets/time_axis.js', 'assets/chart.js',
+    'assets/dom.js', 'assets/format.js', 'assets/backend.js', 'assets/ticks.js', 'assets/chart.js',
     'assets/radar.js', 'assets/timeline.js', 'assets/verdict.js', 'assets/outlook.js', 'assets/actions.js',
     'assets/trends.js', 'assets/scores.js', 'assets/findings.js', 'assets/waveform.js',
     'assets/alarms_page.js', 'assets/station_page.js', 'assets/unit_page.js', 'assets/report_page.js',

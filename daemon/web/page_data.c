@@ -14,6 +14,7 @@
 
 enum {
     SPARK_RUNS = 90,
+    PLAIN_CHARTS = 6,
     WAVEFORM_WIDTH = 8192,
     WAVEFORM_WIDTH_IN_REPORT = 4096,
 };
@@ -62,6 +63,15 @@ static json_t *worst_channel(const json_t *status)
     return worst ? json_pack("{s:s, s:f}", "tag", worst, "pdi", highest) : json_null();
 }
 
+/* Whether anything that the pages show rests on the baseline. */
+static bool learns(const struct mw_unit *unit)
+{
+    bool has_life = false;
+    for (size_t i = 0; i < unit->tag_count; i++)
+        has_life |= !isnan(unit->tags[i].life_threshold);
+    return has_life || unit->benchmark_count > 0 || unit->point_count > 0 || unit->watch.count > 0;
+}
+
 static json_t *read_status(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
 {
     json_t *status = mw_view_status(request->store, request->station, unit, err);
@@ -76,10 +86,10 @@ static json_t *read_status(const struct mw_request *request, const struct mw_uni
         size_t tag = mw_unit_find_tag(unit, json_string_value(json_object_get(life, "tag")));
         json_object_set_new(life, "measure", json_string(unit->tags[tag].unit));
     }
-    json_object_update_new(status, json_pack("{s:o, s:o, s:s, s:I, s:b}", "worst", worst_channel(status), "point_names",
-                                             points, "leading_mode", leading_mode(unit, status), "silence_ms",
-                                             (json_int_t)longest_silence(request->station, unit), "has_benchmarks",
-                                             unit->benchmark_count > 0));
+    json_object_update_new(status, json_pack("{s:o, s:o, s:s, s:I, s:b, s:b}", "worst", worst_channel(status),
+                                             "point_names", points, "leading_mode", leading_mode(unit, status),
+                                             "silence_ms", (json_int_t)longest_silence(request->station, unit),
+                                             "has_benchmarks", unit->benchmark_count > 0, "learns", learns(unit)));
     return status;
 }
 
@@ -112,11 +122,12 @@ bool mw_answer_station(struct mw_request *request, struct mw_error *err)
     for (size_t i = 0; i < open.count; i++)
         json_array_append_new(alarms, mw_view_event(station, &open.items[i]));
     bool live = request->options && (request->options->is_healthy || mw_store_is_being_fed(station->database));
-    mw_request_put(request, json_pack("{s:s, s:s, s:I, s:I, s:b, s:b, s:o}", "station", station->name, "timezone",
-                                      station->timezone_name, "offset_ms",
-                                      (json_int_t)mw_timezone_offset(station->timezone, request->now), "now",
-                                      (json_int_t)request->now, "live", live, "can_act",
-                                      request->options && station->http.token_file, "alarms", alarms));
+    mw_request_put(request,
+                   json_pack("{s:s, s:I, s:s, s:s, s:I, s:I, s:b, s:b, s:o}", "version", MW_VERSION, "started",
+                             (json_int_t)request->started, "station", station->name, "timezone", station->timezone_name,
+                             "offset_ms", (json_int_t)mw_timezone_offset(station->timezone, request->now), "now",
+                             (json_int_t)request->now, "live", live, "can_act",
+                             request->options && station->http.token_file, "alarms", alarms));
     /* The units go in place of the closing brace, one at a time, so that only one is ever held as a tree. */
     request->answer->size--;
     mw_bytes_printf(request->answer, ",\"units\":[");
@@ -159,6 +170,20 @@ static json_t *describe_tag(const struct mw_unit *unit, size_t index)
                      "every_ms", (json_int_t)(point ? point->every_ms : 0));
 }
 
+/* A unit with nothing to feature still shows its first few tags. */
+static json_t *describe_tags(const struct mw_unit *unit)
+{
+    json_t *tags = json_array();
+    bool any_featured = false;
+    for (size_t i = 0; i < unit->tag_count; i++) {
+        json_array_append_new(tags, describe_tag(unit, i));
+        any_featured |= json_is_true(json_object_get(json_array_get(tags, i), "featured"));
+    }
+    for (size_t i = 0; !any_featured && i < MW_MIN(unit->tag_count, PLAIN_CHARTS); i++)
+        json_object_set_new(json_array_get(tags, i), "featured", json_true());
+    return tags;
+}
+
 static json_t *describe_mode(const struct mw_request *request, const struct mw_unit *unit, size_t mode,
                              struct mw_error *err)
 {
@@ -195,7 +220,7 @@ static json_t *read_lives(const struct mw_request *request, const struct mw_unit
 json_t *mw_describe_unit(const struct mw_request *request, const struct mw_unit *unit, struct mw_error *err)
 {
     int64_t first, last;
-    json_auto_t *out = read_status(request, unit, err), *tags = json_array(), *modes = json_array();
+    json_auto_t *out = read_status(request, unit, err), *tags = describe_tags(unit), *modes = json_array();
     if (!out || !mw_store_record_span(request->store, unit->name, &first, &last, err) ||
         json_object_set_new(out, "maintenance", read_maintenance(request, unit, err)) != 0 ||
         json_object_set_new(out, "lives", read_lives(request, unit, err)) != 0)
@@ -206,8 +231,6 @@ json_t *mw_describe_unit(const struct mw_request *request, const struct mw_unit 
     for (size_t i = 0; i < unit->mode_count; i++)
         if (json_array_append_new(modes, describe_mode(request, unit, i, err)) != 0)
             return NULL;
-    for (size_t i = 0; i < unit->tag_count; i++)
-        json_array_append_new(tags, describe_tag(unit, i));
     json_object_update_new(out, json_pack("{s:o, s:o, s:O, s:O, s:o}", "first", mw_json_time(first), "last",
                                           mw_json_time(last), "tags", tags, "modes", modes, "why_unscored",
                                           mw_json_text(why)));
@@ -250,12 +273,28 @@ bool mw_answer_waveforms(struct mw_request *request, struct mw_error *err)
            mw_request_put(request, mw_view_waveforms(request->store, unit, point, MW_NO_TIME, MW_END_OF_TIME, err));
 }
 
+/* A report has room for one waveform, and the newest may be of a start that shows nothing. */
+static bool find_evidence(const struct mw_request *request, const struct mw_unit *unit, const struct mw_point *point,
+                          int64_t *time, struct mw_error *err)
+{
+    json_auto_t *kept = mw_view_waveforms(request->store, unit, point, MW_NO_TIME, MW_END_OF_TIME, err);
+    for (size_t i = json_array_size(kept); i > 0; i--) {
+        const json_t *waveform = json_array_get(kept, i - 1);
+        bool has_offset;
+        if (json_is_string(json_object_get(waveform, "fault")))
+            return mw_time_parse(json_string_value(json_object_get(waveform, "time")), time, &has_offset, err);
+    }
+    return kept != NULL;
+}
+
 bool mw_answer_waveform(struct mw_request *request, struct mw_error *err)
 {
     const struct mw_unit *unit = mw_request_unit(request, err);
     const struct mw_point *point = find_point(request, unit, err);
     int64_t time = MW_END_OF_TIME;
     size_t width = mw_request_is_for_report(request) ? WAVEFORM_WIDTH_IN_REPORT : WAVEFORM_WIDTH;
-    return point && mw_request_time(request, "time", &time, err) &&
+    return point &&
+           (mw_request_is_for_report(request) ? find_evidence(request, unit, point, &time, err)
+                                              : mw_request_time(request, "time", &time, err)) &&
            mw_request_put(request, mw_view_waveform(request->store, unit, point, time, width, err));
 }

@@ -1,5 +1,6 @@
 #include "web/report.h"
 
+#include "store/events.h"
 #include "web/assets.h"
 #include "web/routes.h"
 
@@ -36,22 +37,30 @@ static void put_json(struct mw_bytes *page, const char *json)
     mw_bytes_put(page, json, strlen(json));
 }
 
-/* Adds an answer under the key by which backend.js looks for it. `pairs` are parameters' names and values in turn. */
-static bool add_answer(struct report *report, const char *path, const char *const *pairs)
+/* `pairs` are parameters' names and values in turn. With no `key`, it is that by which backend.js looks for a request.
+ */
+static bool add_answer_as(struct report *report, const char *key, const char *path, const char *const *pairs)
 {
     MW_SCOPED(mw_bytes) answer = { 0 };
     struct mw_request request = report->request;
     request.answer = &answer;
-    mw_bytes_printf(report->page, "%s\n\"%s", report->page->data[report->page->size - 1] == '{' ? "" : ",", path);
+    mw_bytes_printf(report->page, "%s\n\"%s", report->page->data[report->page->size - 1] == '{' ? "" : ",",
+                    key ? key : path);
     for (; pairs && *pairs; pairs += 2) {
         request.parameters[request.parameter_count++] = (struct mw_parameter){ pairs[0], pairs[1] };
-        mw_bytes_printf(report->page, " %s", pairs[1]);
+        if (!key)
+            mw_bytes_printf(report->page, " %s", pairs[1]);
     }
     mw_bytes_printf(report->page, "\":");
     if (!mw_route_answer(mw_route_find(path), &request, report->err))
         return false;
     put_json(report->page, (const char *)answer.data);
     return true;
+}
+
+static bool add_answer(struct report *report, const char *path, const char *const *pairs)
+{
+    return add_answer_as(report, NULL, path, pairs);
 }
 
 static bool has_alarm(const json_t *unit, const char *subject)
@@ -64,28 +73,47 @@ static bool has_alarm(const json_t *unit, const char *subject)
     return false;
 }
 
-static void add_summary(struct report *report, const char *name, const json_t *unit)
+static struct mw_short_text local_text(const struct mw_station *station, int64_t time)
+{
+    struct mw_short_text local = mw_time_text(time + mw_timezone_offset(station->timezone, time));
+    local.text[strlen("2024-02-18")] = ' ';
+    local.text[strlen("2024-02-18 19:42")] = '\0';
+    return local;
+}
+
+static bool add_open_alarms(struct report *report, const char *unit)
+{
+    MW_SCOPED(mw_events) open = { 0 };
+    if (!mw_store_read_open_alarms(report->request.store, unit, &open, report->err))
+        return false;
+    mw_bytes_printf(&report->summary, open.count ? "<td data-of=\"Message\">" : "<td>none");
+    for (size_t i = 0; i < open.count; i++) {
+        const struct mw_event *alarm = &open.items[i];
+        mw_bytes_printf(&report->summary, "<p><b>%s%s</b> %s: ", mw_severity_name(alarm->state.severity),
+                        mw_alarm_is_shelved(&alarm->state) ? ", shelved"
+                        : alarm->state.active              ? ""
+                                                           : ", returned",
+                        local_text(report->request.station, alarm->time).text);
+        put_html(&report->summary, alarm->message);
+    }
+    return true;
+}
+
+static bool add_summary(struct report *report, const char *name, const json_t *unit)
 {
     const json_t *pdi = json_object_get(unit, "pdi");
-    mw_bytes_printf(&report->summary, "<tr><td>%s<td>", name);
+    mw_bytes_printf(&report->summary, "<tr><td><span class=\"id\">%s</span><td>", name);
     if (json_is_number(pdi))
         mw_bytes_printf(&report->summary, "%.2f %s", json_number_value(pdi),
                         json_string_value(json_object_get(unit, "zone")) ?: "");
-    mw_bytes_printf(&report->summary, "<td>");
-    size_t index;
-    json_t *alarm;
-    json_array_foreach (json_object_get(unit, "alarms"), index, alarm) {
-        mw_bytes_printf(&report->summary, "<p><b>%s</b> ", json_string_value(json_object_get(alarm, "severity")));
-        put_html(&report->summary, json_string_value(json_object_get(alarm, "message")));
-    }
+    return add_open_alarms(report, name);
 }
 
 static bool add_unit(struct report *report, const struct mw_unit *unit)
 {
     json_auto_t *described = mw_describe_unit(&report->request, unit, report->err);
-    if (!described)
+    if (!described || !add_summary(report, unit->name, described))
         return false;
-    add_summary(report, unit->name, described);
     const char *mode = json_string_value(json_object_get(described, "leading_mode"));
     bool ok = add_answer(report, "/data/unit", MW_LABELS("unit", unit->name)) &&
               add_answer(report, "/data/scores", MW_LABELS("unit", unit->name, "mode", mode));
@@ -128,9 +156,9 @@ static void put_scripts(struct mw_bytes *page)
     mw_bytes_printf(page, "</script>\n");
 }
 
-/* Names of stations, units, tags and modes hold nothing that HTML or JSON would have to escape. */
-bool mw_report_write(const struct mw_station *station, struct mw_store *store, int64_t now, struct mw_bytes *page,
-                     struct mw_error *err)
+/* Names of stations, zones, units, tags and modes hold nothing that HTML or JSON would have to escape. */
+bool mw_report_write(const struct mw_station *station, const char *unit, struct mw_store *store, int64_t now,
+                     struct mw_bytes *page, struct mw_error *err)
 {
     struct report report = { { .station = station, .store = store, .now = now }, page, .err = err };
     mw_bytes_printf(page,
@@ -142,17 +170,19 @@ bool mw_report_write(const struct mw_station *station, struct mw_store *store, i
                     "<script type=\"application/json\" id=\"snapshot\">{",
                     station->name, mw_date_text(now + mw_timezone_offset(station->timezone, now)).text,
                     mw_asset_find("style.css")->data);
-    const char *unit = station->unit_count == 1 ? station->units[0].name : NULL;
-    bool ok =
-        add_answer(&report, "/data/station", NULL) &&
-        add_answer(&report, "/api/v1/events", MW_LABELS("order", "newest", "limit", "30", unit ? "unit" : NULL, unit));
+    bool ok = add_answer(&report, "/data/station", NULL) &&
+              add_answer_as(&report, "/journal", "/api/v1/events",
+                            MW_LABELS("order", "newest", "limit", "30", unit ? "unit" : NULL, unit));
     for (size_t i = 0; ok && i < station->unit_count; i++)
         ok = add_unit(&report, &station->units[i]);
+    mw_bytes_printf(&report.summary, "<tr><td>Sources and system<td>");
+    ok = ok && add_open_alarms(&report, MW_STATION_UNIT);
     mw_bytes_printf(page,
                     "}</script>\n<main id=\"page\" class=\"stack\"><h1>%s</h1>"
-                    "<p>Open this file in a browser to see the charts.</p>"
+                    "<p>Made %s. Times are %s. Open this file in a browser to see the charts.</p>"
                     "<table><tr><th>Unit<th>PDI<th>Open alarms%s</table></main>\n",
-                    station->name, report.summary.data ? (const char *)report.summary.data : "");
+                    station->name, local_text(station, now).text, station->timezone_name,
+                    (const char *)report.summary.data);
     mw_bytes_release(&report.summary);
     put_scripts(page);
     return ok;

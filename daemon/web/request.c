@@ -1,5 +1,6 @@
 #include "web/request.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -29,8 +30,14 @@ bool mw_request_integer(const struct mw_request *request, const char *name, int6
 
 bool mw_request_time(const struct mw_request *request, const char *name, int64_t *value, struct mw_error *err)
 {
-    const char *text = mw_request_text(request, name);
-    if (!text || mw_timezone_parse_time(request->station->timezone, text, value, err))
+    if (!mw_request_text(request, name))
+        return true;
+    MW_AUTOFREE char *text = mw_strdup(mw_request_text(request, name));
+    /* The "+" of an offset arrives as a space unless it was escaped. */
+    char *space = strchr(text + strcspn(text, ":"), ' ');
+    if (space && isdigit((unsigned char)space[1]))
+        *space = '+';
+    if (mw_timezone_parse_time(request->station->timezone, text, value, err))
         return true;
     err->code = MW_ERR_USAGE;
     return mw_fail_within(err, "%s", name);

@@ -13,6 +13,7 @@ struct mw_request {
     const struct mw_station *station;
     struct mw_store *store;
     int64_t now;
+    int64_t started; /* when the server did */
     const char *path;
     struct mw_parameter {
         const char *name, *value;

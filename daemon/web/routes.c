@@ -48,9 +48,14 @@ static bool check_parameter(const struct mw_route *route, const char *name, stru
 
 bool mw_route_answer(const struct mw_route *route, struct mw_request *request, struct mw_error *err)
 {
-    for (size_t i = 0; i < request->parameter_count; i++)
-        if (!check_parameter(route, request->parameters[i].name, err))
+    for (size_t i = 0; i < request->parameter_count; i++) {
+        const struct mw_parameter *given = &request->parameters[i];
+        if (!check_parameter(route, given->name, err))
             return false;
+        for (const struct mw_parameter *earlier = request->parameters; earlier < given; earlier++)
+            if (strcmp(earlier->name, given->name) == 0)
+                return mw_fail(err, MW_ERR_USAGE, "the parameter \"%.40s\" is given twice", given->name);
+    }
     request->path = route->path;
     if (request->store)
         return route->handle(request, err);

@@ -102,6 +102,7 @@ struct series {
     size_t tag;
     int64_t from, until, bucket_ms;
     struct mw_frame steady; /* if it has rows, only records in these parts count */
+    struct mw_frame band;   /* of MW_CHANNEL_WIDTH: some of the steady records, each with its healthy band */
 };
 
 enum {
@@ -115,6 +116,7 @@ enum {
 static void series_release(struct series *series)
 {
     mw_frame_release(&series->steady);
+    mw_frame_release(&series->band);
 }
 
 static bool is_wanted(const struct series *series, int64_t time)
@@ -128,6 +130,9 @@ static void add_value(const struct series *series, int64_t time, double value, s
     const struct mw_tag *tag = &series->unit->tags[series->tag];
     if (!(value >= tag->valid_min && value <= tag->valid_max) || !is_wanted(series, time))
         return;
+    size_t banded = mw_frame_find(&series->band, time);
+    if (banded < series->band.rows && series->band.times[banded] == time)
+        mw_frame_row(&series->band, banded)[MW_CHANNEL_MEASURED] = value;
     bool is_new = summary->rows == 0 || summary->times[summary->rows - 1] < mw_time_floor(time, series->bucket_ms);
     double *row = is_new ? mw_frame_append(summary, time) : mw_frame_row(summary, summary->rows - 1);
     row[COUNT] = is_new ? 1 : row[COUNT] + 1;
@@ -197,8 +202,26 @@ static bool read_steady_parts(struct series *series, const char *mode, struct mw
     return true;
 }
 
-/* {step, steady, records: [[time, mean, least, most, count]], band: [[time, lower, median, upper]],
- * runs: [[time, measured, lower, expected, upper]], forecast}. Where there are runs, records stop short of them. */
+/* The measured values are filled in as the records go by. */
+static bool read_band(struct series *series, struct mw_error *err)
+{
+    MW_SCOPED(mw_frame) band = { .width = MW_BAND_WIDTH };
+    int64_t spacing = series->bucket_ms / (mw_request_is_for_report(series->request) ? 1 : 4);
+    if (!mw_health_band(series->request->store, series->unit, series->tag, series->from, series->until, spacing, &band,
+                        err))
+        return false;
+    series->band.width = MW_CHANNEL_WIDTH;
+    for (size_t i = 0; i < band.rows; i++) {
+        double *row = mw_frame_append(&series->band, band.times[i]);
+        row[MW_CHANNEL_LOWER] = mw_frame_row(&band, i)[MW_BAND_LOWER];
+        row[MW_CHANNEL_EXPECTED] = mw_frame_row(&band, i)[MW_BAND_MEDIAN];
+        row[MW_CHANNEL_UPPER] = mw_frame_row(&band, i)[MW_BAND_UPPER];
+    }
+    return true;
+}
+
+/* {step, steady, records: [[time, mean, least, most, count]], band, runs, forecast}, the rows of band and runs being
+ * [time, measured, lower, expected, upper]. Where there are runs, records stop short of them. */
 bool mw_answer_series(struct mw_request *request, struct mw_error *err)
 {
     MW_SCOPED(series) series = { 0 };
@@ -211,11 +234,9 @@ bool mw_answer_series(struct mw_request *request, struct mw_error *err)
         return mw_fail(err, MW_ERR_INVALID, "%s has no such tag", unit->name);
     MW_SCOPED(mw_frame) runs = { .width = MW_CHANNEL_WIDTH };
     MW_SCOPED(mw_frame) records = { .width = SUMMARY_WIDTH };
-    MW_SCOPED(mw_frame) band = { .width = MW_BAND_WIDTH };
     int64_t longest = MW_MIN(MOST_DAYS * MW_DAY, MOST_RECORDS * request->station->record_every_ms);
     if (series.until - series.from <= longest) {
-        if (!mw_health_band(request->store, unit, series.tag, series.from, series.until, series.bucket_ms / 4, &band,
-                            err))
+        if (!read_band(&series, err))
             return false;
     } else if (mode) {
         if (!read_steady_parts(&series, mode, err) ||
@@ -226,10 +247,16 @@ bool mw_answer_series(struct mw_request *request, struct mw_error *err)
     }
     if (!summarise_records(&series, &records, err))
         return false;
+    /* A sparse tag may have no value in this mode's steady running, and is then better shown whole than not at all. */
+    if (series.steady.rows && !records.rows && !runs.rows) {
+        series.steady.rows = 0;
+        if (!summarise_records(&series, &records, err))
+            return false;
+    }
     mw_bytes_printf(request->answer, "{\"step\":%" PRId64 ",\"steady\":%s", series.bucket_ms,
                     series.steady.rows ? "true" : "false");
     put_rows(request, "records", &records);
-    put_rows(request, "band", &band);
+    put_rows(request, "band", &series.band);
     put_rows(request, "runs", &runs);
     return put_forecast(request, unit, series.tag, err) && end_object(request);
 }

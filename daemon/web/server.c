@@ -38,6 +38,7 @@ struct mw_server {
     struct mw_server_options options;
     struct MHD_Daemon *http;
     char *address, *certificate, *key;
+    int64_t started;
     int stop_fd;
     pthread_t thread;
     bool has_thread;
@@ -118,8 +119,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     struct client *client = client_of(connection);
     if (!client || client->body.size + *piece_size > MW_MAX_BODY_BYTES)
         return MHD_NO;
-    struct mw_exchange exchange = { &server->options, &server->guesses,   connection,    method, path,
-                                    &client->body,    mw_wall_clock_ms(), monotonic_ms() };
+    struct mw_exchange exchange = { &server->options, &server->guesses,   connection,     method,         path,
+                                    &client->body,    mw_wall_clock_ms(), monotonic_ms(), server->started };
     if (!client->has_headers) {
         client->has_headers = true;
         const char *length = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Content-Length");
@@ -260,6 +261,7 @@ struct mw_server *mw_server_new(const struct mw_server_options *options, struct 
 {
     MW_AUTO(mw_server) server = MW_NEW(struct mw_server, 1);
     server->options = *options;
+    server->started = mw_wall_clock_ms();
     server->stop_fd = eventfd(0, EFD_CLOEXEC);
     if (!read_secrets(server, &options->station->http, err) || !start_http(server, &options->station->http, err))
         return NULL;

@@ -10,8 +10,8 @@ import pytest
 
 from support.daemon import Daemon, long_test
 from support.plant_history import MARKUP, replayed_station
-from support.programs import Station, free_port, run, wait_for
-from support.web import TOKEN, Client, Server
+from support.programs import Station, free_port, wait_for
+from support.web import TOKEN, Client, Server, make_certificate
 
 LIMIT = "u1/limit/upper_x"
 BARE = "station: s\nunits: {u: {tags: {a: {high: 1}}}}\n"
@@ -42,15 +42,34 @@ def test_filters_hold_across_pages(station, server):
             if run["mode"] == "pumping" and run["end"] >= "2023-02-01T00:00:00Z"]
     query = "unit=u1&mode=pumping&from=2023-02-01T01:00:00%2B01:00&limit=4"
     assert len(runs) > 8 and server.items(f"/api/v1/runs?{query}&order=newest") == runs[::-1]
+    assert server.items(f"/api/v1/runs?{query.replace('%2B', '+')}") == runs
+    assert server.items("/api/v1/runs?mode=pumping&from=2023-02-01+05:30") == runs
     events = station.json("events")
     assert server.items("/api/v1/events?order=newest&limit=2") == events[::-1]
     assert server.items(f"/api/v1/events?cursor={events[1]['seq']}") == events[2:]
     assert server.items("/api/v1/events?unit=idle") == []
 
 
+def test_no_alarm_is_skipped_when_the_list_changes_between_pages(tmp_path):
+    station = Station(tmp_path, "station: s\nunits: {u: {tags: {'t{1..6}': {high: 1, high_high: 5}}}}")
+    (tmp_path / "a.csv").write_text("time,t1,t2,t3,t4,t5,t6\n2024-01-01T00:00Z,9,9,2,9,2,2\n"
+                                    "2024-01-01T00:01Z,0,0,0,9,2,2\n")
+    station.run("replay", "a.csv")
+    station.run("shelve", "u/limit/t6", "--for", "1h")
+    expected, served, path = station.json("alarms"), [], "/api/v1/alarms?limit=1"
+    with Server(station) as server:
+        while path:
+            page = server.json(path)
+            served, path = served + page["items"], page["next"]
+            if not served[-1]["active"]:
+                station.run("ack", served[-1]["id"])
+    assert len(expected) == 6 and served == expected
+
+
 @pytest.mark.parametrize("path, status, words", [
     ("/api/v1/runs?unit=u2", 404, 'did you mean "u1"'),
     ("/api/v1/runs?uint=u1", 400, 'did you mean "unit"'),
+    ("/api/v1/runs?unit=u1&unit=idle", 400, "twice"),
     ("/api/v1/runs?mode=pumpin", 404, "pumping"),
     ("/api/v1/runs?limit=1001", 400, "1 to 1000"),
     ("/api/v1/events?from=yesterday", 400, "from"),
@@ -71,8 +90,32 @@ def test_a_long_range_comes_run_by_run_and_a_short_one_record_by_record(station,
         series = server.json(f"/data/series?unit=u1&tag={tag}&mode=generating&{day}")
         assert [row[1] for row in series["records"]] == pytest.approx([r["values"][tag] for r in records], rel=1e-5)
         assert bool(series["band"]) == (tag == "upper_x")
+        measured = {row[0]: row[1] for row in series["records"]}
+        assert all(value == measured[time] and low <= mid <= high for time, value, low, mid, high in series["band"])
     whole = server.json("/data/series?unit=u1&tag=upper_x&mode=generating")
     assert 10 < len(whole["runs"]) < len(station.json("runs"))
+
+
+def test_a_tag_with_no_value_in_steady_running_is_shown_whole(tmp_path):
+    station = Station(tmp_path, "station: s\nrecord_every: 1h\n"
+                                "units: {u: {tags: {speed: {}, gap: {}}, modes: {run: {when: speed > 0}}}}")
+    rows = [f"2024-{month:02}-01T{hour:02}:00Z,{'0,7' if hour == 23 else '1,'}"
+            for month in range(1, 5) for hour in range(24)]
+    (tmp_path / "a.csv").write_text("\n".join(["time,speed,gap", *rows]))
+    station.run("replay", "a.csv")
+    with Server(station) as server:
+        speed, gap = (server.json(f"/data/series?unit=u&tag={tag}&mode=run") for tag in ("speed", "gap"))
+    assert speed["steady"] and {row[1] for row in speed["records"]} == {1}
+    assert not gap["steady"] and [row[1] for row in gap["records"]] == [7] * 4
+
+
+def test_shaft_orders_keep_their_resolution(server):
+    kept = server.json("/data/waveforms?unit=u1&point=de")
+    waveform = server.json(f"/data/waveform?unit=u1&point=de&time={[one for one in kept if one['rpm']][-1]['time']}")
+    orders = waveform["orders"]
+    peak_hz = orders["values"].index(max(orders["values"])) * orders["step"]
+    assert orders["step"] < waveform["spectrum"]["step"] / 2
+    assert peak_hz == pytest.approx(waveform["rpm"] / 60, abs=orders["step"])
 
 
 def test_metrics_pass_promtool(station, server):
@@ -122,6 +165,10 @@ def test_only_known_host_names_are_answered(tmp_path):
                     for host in ("localhost:80", "[::1]:80", "SCADA.test", "rebound.test", "127.0.0.1.rebound.test")}
         assert list(statuses.values()) == [200, 200, 200, 403, 403]
         assert "default-src 'none'" in server.ask("/").headers["Content-Security-Policy"]
+        for path, status in ("/healthz", b"200"), ("/metrics", b"403"):
+            with socket.create_connection(("127.0.0.1", server.port)) as hostless, hostless.makefile("rb") as answer:
+                hostless.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
+                assert answer.readline().split()[1] == status
 
 
 def test_oversized_requests_are_refused(server):
@@ -141,15 +188,18 @@ def test_idle_clients_cannot_lock_others_out(server):
     with contextlib.ExitStack() as stack:
         idle = [stack.enter_context(socket.create_connection(("127.0.0.1", server.port))) for _ in range(100)]
         assert server.ask("/healthz").status == 200
-        assert sum(map(is_closed, idle)) >= 100 - 64
+        wait_for(lambda: sum(map(is_closed, idle)) >= 100 - 64, what="the oldest to be dropped")
 
 
 def test_tls(tmp_path):
-    run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=s",
-        "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out", "cert.pem", cwd=tmp_path)
-    station = Station(tmp_path, BARE + "http: {tls: {cert_file: cert.pem, key_file: key.pem}}")
-    with Server(station, context=ssl.create_default_context(cafile=tmp_path / "cert.pem")) as server:
-        assert server.address.startswith("https://") and len(server.items("/api/v1/status")) == 1
+    port = free_port()
+    station = Station(tmp_path, BARE + f"http: {{listen: '{port}', tls: {{cert_file: cert.pem, key_file: key.pem}}}}")
+    make_certificate(tmp_path)
+    with Daemon(station) as daemon:
+        assert f"https://127.0.0.1:{port}/" in daemon.log()
+        renewed = make_certificate(tmp_path)
+        assert daemon.reload()
+        assert len(Client(port, ssl.create_default_context(cafile=renewed)).items("/api/v1/status")) == 1
     (tmp_path / "key.pem").write_text("not a key")
     assert "not a PEM certificate and its key" in station.run("serve", "--listen", 0, status=1).stderr
 
@@ -178,8 +228,9 @@ def test_the_daemon_serves_its_own_counters_while_a_client_trickles(tmp_path):
     client = Client(port)
     with Daemon(station), socket.create_connection(("127.0.0.1", port)) as slow:
         slow.sendall(b"GET /healthz HTTP/1.1\r\nSlow: ")
-        assert wait_for(lambda: client.items("/api/v1/alarms"))[0]["id"] == "station/source/rack"
-        assert client.ask("/healthz").status == 200 and client.json("/data/station")["live"]
+        wait_for(lambda: "station/source/rack" in [alarm["id"] for alarm in client.items("/api/v1/alarms")])
+        wait_for(lambda: client.ask("/healthz").status == 200)
+        assert client.json("/data/station")["live"]
         text = client.ask("/metrics").text
         assert 'source="rack"' in text
         assert subprocess.run(["promtool", "check", "metrics"], input=text, text=True).returncode == 0

@@ -41,7 +41,8 @@ static bool report(struct cli *cli, struct mw_error *err)
     station.units = (struct mw_unit *)units.items;
     station.unit_count = units.count;
     MW_SCOPED(mw_bytes) page = { 0 };
-    if (!mw_report_write(&station, cli->store, cli_clock().wall, &page, err) || !write_page(path, &page, err))
+    if (!mw_report_write(&station, mw_option_text(&cli->arguments, "unit"), cli->store, cli_clock().wall, &page, err) ||
+        !write_page(path, &page, err))
         return false;
     if (strcmp(path, "-") == 0)
         return true;

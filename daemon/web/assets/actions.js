@@ -2,6 +2,7 @@
 
 import { send } from "./backend.js";
 import { button, el, fill } from "./dom.js";
+import { inLocalTime } from "./format.js";
 
 /** @type {Record<string, string>} */
 const VERBS = { ack: "Acknowledge", shelve: "Shelve", unshelve: "Unshelve" };
@@ -15,20 +16,24 @@ const SHELF_TIMES = [
 
 /**
  * @param {string} command
- * @param {AlarmEvent} alarm
+ * @param {AlarmEvent[]} alarms
  * @param {string} by
  * @param {string} token
  * @param {string} duration
  */
-async function carryOut(command, alarm, by, token, duration) {
-    await send({ command, id: alarm.id, by, for: command === "shelve" ? duration : undefined }, token);
+async function carryOut(command, alarms, by, token, duration) {
+    for (const { id } of alarms) await send({ command, id, by, for: command === "shelve" ? duration : null }, token);
     sessionStorage.setItem("millwatch-token", token);
     localStorage.setItem("millwatch-operator", by);
     window.dispatchEvent(new Event("millwatch-changed"));
 }
 
-/** @param {string} command @param {AlarmEvent} alarm @param {string} problem */
-function askOperator(command, alarm, problem) {
+/**
+ * Always asks, as the remembered name may be that of the last shift.
+ * @param {string} command @param {AlarmEvent[]} alarms
+ */
+function askOperator(command, alarms) {
+    const [only] = alarms.length === 1 ? alarms : [];
     const name = el("input", { name: "by", required: true, maxlength: 64, autocomplete: "username" });
     const token = el("input", {
         name: "token",
@@ -42,13 +47,13 @@ function askOperator(command, alarm, problem) {
         { name: "for" },
         SHELF_TIMES.map(([value, text]) => el("option", { value, selected: value === "8h" }, text)),
     );
-    const complaint = el("p", { class: "complaint", role: "alert" }, problem);
+    const complaint = el("p", { class: "complaint", role: "alert" });
     name.value = localStorage.getItem("millwatch-operator") || "";
     token.value = sessionStorage.getItem("millwatch-token") || "";
     /** @param {Event} event */
     const submit = event => {
         event.preventDefault();
-        carryOut(command, alarm, name.value, token.value, duration.value).then(
+        carryOut(command, alarms, name.value, token.value, duration.value).then(
             () => dialog.close(),
             error => fill(complaint, `Not done: ${error.message}.`),
         );
@@ -60,8 +65,8 @@ function askOperator(command, alarm, problem) {
         el(
             "form",
             { submit },
-            el("h2", {}, `${VERBS[command]} ${alarm.id}`),
-            el("p", "muted", alarm.message),
+            el("h2", {}, `${VERBS[command]} ${only ? only.id : `${alarms.length} alarms`}`),
+            only && el("p", "muted", inLocalTime(only.message)),
             command === "shelve" && el("label", {}, "For", duration),
             el("label", {}, "Your name", name),
             el("label", {}, "Token", token),
@@ -78,23 +83,23 @@ function askOperator(command, alarm, problem) {
     dialog.showModal();
 }
 
-/** @param {string} command @param {AlarmEvent} alarm */
-function startAction(command, alarm) {
-    const by = localStorage.getItem("millwatch-operator"),
-        token = sessionStorage.getItem("millwatch-token");
-    if (command === "shelve" || !by || !token) askOperator(command, alarm, "");
-    else
-        carryOut(command, alarm, by, token, "").catch(error =>
-            askOperator(command, alarm, `Not done: ${error.message}.`),
-        );
-}
-
 /** @param {AlarmEvent} alarm */
 export function alarmButtons(alarm) {
     const commands = alarm.shelved_until ? ["unshelve"] : alarm.acked ? ["shelve"] : ["ack", "shelve"];
     return el(
         "div",
-        "actions",
-        commands.map(command => button(VERBS[command], () => startAction(command, alarm), { "data-command": command })),
+        { class: "actions", "data-id": alarm.id },
+        commands.map(command =>
+            button(VERBS[command], () => askOperator(command, [alarm]), { "data-command": command }),
+        ),
     );
+}
+
+/**
+ * Acts on the alarms that are shown, never on one that has come since.
+ * @param {AlarmEvent[]} alarms
+ */
+export function acknowledgeAllButton(alarms) {
+    const press = () => askOperator("ack", alarms);
+    return el("div", "actions", button(`Acknowledge all ${alarms.length}`, press, { id: "ack-all" }));
 }

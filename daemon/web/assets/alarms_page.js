@@ -1,9 +1,9 @@
 // The open alarms, and the journal.
 
-import { alarmButtons } from "./actions.js";
+import { acknowledgeAllButton, alarmButtons } from "./actions.js";
 import { isReport, latestOnly, load } from "./backend.js";
 import { address, badge, button, el, fill, panel, renew, table } from "./dom.js";
-import { counted, timeText } from "./format.js";
+import { counted, inLocalTime, timeText } from "./format.js";
 import { alarmBadge, alarmState, allAlarms } from "./verdict.js";
 
 const JOURNAL_PAGE = 50;
@@ -15,7 +15,7 @@ function alarmLink(event, station) {
 }
 
 /** @param {Station} station */
-export function openAlarmTable(station) {
+function openAlarmTable(station) {
     const alarms = allAlarms(station);
     if (!alarms.length) return el("p", "muted", "No alarm is open.");
     return table(
@@ -24,7 +24,7 @@ export function openAlarmTable(station) {
             alarmBadge(alarm),
             el("time", {}, timeText(alarm.time)),
             alarmLink(alarm, station),
-            alarm.message,
+            inLocalTime(alarm.message),
             alarmState(alarm),
             station.can_act && alarmButtons(alarm),
         ]),
@@ -38,13 +38,13 @@ export function journalTable(events, station) {
         ["Time", "Event", "Severity", "Alarm", "Message"],
         events.map(event => [
             el("time", {}, timeText(event.time, true)),
-            event.by ? `${event.event} by ${event.by}` : event.event,
+            el("span", "id", event.by ? `${event.event} by ${event.by}` : event.event),
             badge(
                 ["raised", "escalated"].includes(event.event) ? event.severity : `${event.severity} quiet`,
                 event.severity,
             ),
             alarmLink(event, station),
-            event.message,
+            inLocalTime(event.message),
         ]),
     );
 }
@@ -107,9 +107,12 @@ export function alarmsPage(first) {
         refresh(now) {
             station = now;
             const alarms = allAlarms(station);
-            const unacknowledged = alarms.filter(alarm => !alarm.acked).length;
-            fill(count, `${counted(alarms.length, "open alarm")}, ${unacknowledged} unacknowledged`);
-            renew(open, alarms, () => openAlarmTable(station));
+            const unacknowledged = alarms.filter(alarm => !alarm.acked && !alarm.shelved_until);
+            fill(count, `${counted(alarms.length, "open alarm")}, ${unacknowledged.length} unacknowledged`);
+            renew(open, alarms, () => [
+                openAlarmTable(station),
+                station.can_act && unacknowledged.length > 1 && acknowledgeAllButton(unacknowledged),
+            ]);
             return turnTo(cursors);
         },
         close() {},

@@ -56,6 +56,11 @@ function showFrame(station) {
     else showBanner("note", "Stored history: nothing is recording now.");
 }
 
+function closePage() {
+    if (app.page) app.page.close();
+    app.page = null;
+}
+
 async function poll() {
     const started = performance.now(),
         number = ++app.polls;
@@ -64,6 +69,9 @@ async function poll() {
         /** @type {Station} */
         const station = await load("data/station");
         if (number !== app.polls) return;
+        // A screen may stay on through an upgrade, or a reload that changes units, tags and limits.
+        if (app.station && app.station.version !== station.version) return location.reload();
+        if (app.station && app.station.started !== station.started) closePage();
         setZone(station.timezone, station.offset_ms);
         noteProgress(station);
         app.station = station;
@@ -82,8 +90,7 @@ async function poll() {
 }
 
 function turnPage() {
-    if (app.page) app.page.close();
-    app.page = null;
+    closePage();
     window.scrollTo(0, 0);
     poll();
 }

@@ -15,8 +15,10 @@ async function ask(path, options = {}) {
         const response = await fetch(path, { ...options, signal: control.signal }).catch(() => {
             throw new Error("the server does not answer");
         });
-        const answer = await response.json();
-        if (!response.ok) throw new Error(answer.error);
+        // A proxy in between has error pages of its own.
+        const answer = await response.json().catch(() => undefined);
+        if (!response.ok || answer === undefined)
+            throw new Error((answer && answer.error) || `the server does not answer (status ${response.status})`);
         return answer;
     } finally {
         clearTimeout(timer);
@@ -39,7 +41,8 @@ export async function load(path, parameters = {}) {
 
 /** @param {object} command @param {string} token */
 export function send(command, token) {
-    const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
+    // Not Authorization, which would replace the login that the browser sends to a proxy.
+    const headers = { "X-Millwatch-Authorization": `Bearer ${token}`, "Content-Type": "application/json" };
     return ask("api/v1/commands", { method: "POST", headers, body: JSON.stringify(command) });
 }
 

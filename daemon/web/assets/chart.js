@@ -3,7 +3,7 @@
 
 import { el, fill } from "./dom.js";
 import { quantity } from "./format.js";
-import { timeTicks } from "./time_axis.js";
+import { numberLabel, numberTicks, timeTicks } from "./ticks.js";
 
 // Its legend sets inline styles, which the pages' security policy forbids. The caption does that job.
 Object.assign(Dygraph, { PLUGINS: Dygraph.PLUGINS.filter(plugin => plugin !== Dygraph.Plugins.Legend) });
@@ -162,7 +162,10 @@ export class Chart {
         );
         const rows = parts.flatMap(part => [...part, [part[part.length - 1][0] + 1e-3, NaN]]);
         const file = rows.length ? rows : [[plot.window[0], NaN]];
+        const ticks = numberTicks(range[0], range[1], this.canvas.clientHeight);
+        const longest = Math.max(4, ...ticks.map(tick => tick.label.length));
         const look = {
+            axes: { x: this.xAxis(), y: { ticker: () => ticks, axisLabelWidth: 7 * longest } },
             dateWindow: plot.window,
             valueRange: range,
             colors: [colour(plot.tone || "line")],
@@ -211,26 +214,20 @@ export class Chart {
         pen.restore();
     }
 
+    xAxis() {
+        const labels = this.options.across ? { axisLabelFormatter: numberLabel } : { ticker: timeTicks };
+        return { drawGrid: false, pixelsPerLabel: 70, ...labels };
+    }
+
     fixedOptions() {
         const { across, onZoom, onPick } = this.options;
-        /** @param {number} value */
-        const number = value => (Math.abs(value) < 1e-12 ? "0" : String(Number(value.toPrecision(7))));
         return {
             labels: ["x", "y"],
-
             strokeWidth: across ? 1 : 1.3,
             pointSize: 2,
             highlightCircleSize: 3,
             axisLabelFontSize: 11,
             rightGap: 8,
-            axes: {
-                x: {
-                    drawGrid: false,
-                    pixelsPerLabel: 70,
-                    ...(across ? { axisLabelFormatter: number } : { ticker: timeTicks }),
-                },
-                y: { axisLabelWidth: 42, pixelsPerLabel: 30, axisLabelFormatter: number },
-            },
             // The mouse only: a finger on a chart should scroll the page.
             interactionModel: {
                 mousedown: Dygraph.defaultInteractionModel.mousedown,

@@ -3,7 +3,7 @@
 import { alarmButtons } from "./actions.js";
 import { isReport } from "./backend.js";
 import { address, badge, el } from "./dom.js";
-import { capital, dateText, quantity, timeText } from "./format.js";
+import { DAY, capital, dateText, durationText, inLocalTime, quantity, timeText } from "./format.js";
 import { zoneLevel } from "./radar.js";
 import { alarmBadge, alarmLevel, alarmState, levelRank, worstFirst } from "./verdict.js";
 
@@ -11,9 +11,15 @@ import { alarmBadge, alarmLevel, alarmState, levelRank, worstFirst } from "./ver
 function alarmItem(alarm, station, more = null) {
     return el(
         "li",
-        {},
+        "finding",
         alarmBadge(alarm),
-        el("span", "words", alarm.message, more, el("small", {}, `${timeText(alarm.time)}, ${alarmState(alarm)}`)),
+        el(
+            "span",
+            "words",
+            inLocalTime(alarm.message),
+            more,
+            el("small", {}, `${timeText(alarm.time)}, ${alarmState(alarm)}`),
+        ),
         station.can_act && alarmButtons(alarm),
     );
 }
@@ -42,10 +48,15 @@ function latestReading(unit, tag) {
     const hasAlarm = unit.alarms.some(alarm => alarm.subject === tag.name && alarm.kind === "health" && alarm.active);
     if (!run || (!hasAlarm && zoneLevel(run.channels[tag.name].zone) === "normal")) return null;
     const { measured, expected } = run.channels[tag.name];
+    const life = unit.outlook.lives.find(known => known.tag === tag.name && known.state === "degrading");
     return [
         `${tag.name} read `,
         el("b", {}, quantity(measured, tag.unit)),
         ` against a healthy ${quantity(expected, tag.unit)} on ${dateText(run.end)} (${run.mode})`,
+        life && [
+            `; it should now reach ${quantity(life.threshold, tag.unit)} in `,
+            el("b", {}, durationText(life.days * DAY)),
+        ],
     ];
 }
 
@@ -90,7 +101,7 @@ export function findings(unit, station) {
             "idle",
             el(
                 "li",
-                {},
+                "finding",
                 badge("idle", "latest"),
                 el("span", "words", words, !unit.alarms.some(alarm => alarm.subject === subject) && link(subject)),
             ),

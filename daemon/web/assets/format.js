@@ -64,6 +64,16 @@ export function timeText(time, withSeconds = false) {
     return `${dateText(time)} ${clockText(time, withSeconds)}`;
 }
 
+/**
+ * Messages name their moments in UTC, which beside the station's own time would read as another hour.
+ * @param {string} message
+ */
+export function inLocalTime(message) {
+    return message.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(?:\.\d+)?)?Z/g, (time, seconds) =>
+        Number.isNaN(Date.parse(time)) ? time : timeText(time, Boolean(seconds) && seconds !== ":00"),
+    );
+}
+
 /** @param {number} count @param {string} noun */
 export function counted(count, noun) {
     return `${count} ${noun}${count === 1 ? "" : "s"}`;

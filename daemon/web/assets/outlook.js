@@ -46,6 +46,7 @@ export function watchFacts(unit) {
 
 /** @param {Card} unit @returns {Fact[]} */
 export function baselineFacts(unit) {
+    if (!unit.learns) return [{ label: "Health", figure: "Limits only", detail: "it has no benchmarks" }];
     const modes = Object.entries(unit.baseline);
     if (modes.every(([, baseline]) => baseline.complete)) {
         const runs = modes.reduce((sum, [, baseline]) => sum + baseline.runs, 0);

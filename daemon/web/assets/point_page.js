@@ -2,11 +2,10 @@
 
 import { latestOnly, load } from "./backend.js";
 import { address, el, fill, panel, renew } from "./dom.js";
-import { alarmList, findingText } from "./findings.js";
-import { quantity, timeText } from "./format.js";
+import { alarmList } from "./findings.js";
 import { Timeline } from "./timeline.js";
 import { Trends } from "./trends.js";
-import { drawWaveform } from "./waveform.js";
+import { diagnosis, drawWaveform } from "./waveform.js";
 
 /** The others follow, in the point's own order. */
 const LEADING_INDICATORS = [
@@ -27,27 +26,6 @@ const LEADING_INDICATORS = [
 function indicatorPlace(tag) {
     const place = LEADING_INDICATORS.indexOf(tag.name.split(".")[1]);
     return place < 0 ? LEADING_INDICATORS.length : place;
-}
-
-/** @param {Waveform | null} waveform */
-function diagnosis(waveform) {
-    if (!waveform) return el("p", "muted", "No waveform of this point has been kept yet.");
-    const facts = [
-        timeText(waveform.time, true),
-        quantity(waveform.rate, "Hz"),
-        waveform.rpm && quantity(waveform.rpm, "r/min"),
-        waveform.label && `labelled ${waveform.label}`,
-    ];
-    return [
-        el("small", { id: "waveform-caption" }, facts.filter(Boolean).join(" · ")),
-        waveform.findings.length
-            ? el(
-                  "ul",
-                  "lines",
-                  waveform.findings.map(finding => el("li", {}, el("span", {}, findingText(finding)))),
-              )
-            : el("p", {}, "No fault line stands out."),
-    ];
 }
 
 /** @param {string} unitName @param {string} name @returns {Page} */
@@ -94,6 +72,18 @@ export function pointPage(unitName, name) {
         });
     }
 
+    /** @param {Unit} now @param {Tag[]} tags */
+    async function showLatest(now, tags) {
+        kept = await load("data/waveforms", subject);
+        Object.assign(slider, { max: kept.length - 1, hidden: kept.length < 2 });
+        slider.valueAsNumber = chosen ? kept.findIndex(waveform => waveform.time === chosen) : kept.length - 1;
+        await drawChosen();
+        unit = now;
+        timeline.setUnit(now);
+        tags.forEach(tag => trends.add(tag));
+        await trends.show(now, timeline.mode);
+    }
+
     return {
         element: el(
             "div",
@@ -124,15 +114,8 @@ export function pointPage(unitName, name) {
                 el("span", "muted", tags[0].component),
             ]);
             renew(alarms, open, () => open.length > 0 && panel("Alarms", alarmList(open, station)));
-            if (!hasMoved) return;
-            kept = await load("data/waveforms", subject);
-            Object.assign(slider, { max: kept.length - 1, hidden: kept.length < 2 });
-            slider.valueAsNumber = chosen ? kept.findIndex(waveform => waveform.time === chosen) : kept.length - 1;
-            await drawChosen();
-            unit = now;
-            timeline.setUnit(now);
-            tags.forEach(tag => trends.add(tag));
-            await trends.show(now, timeline.mode);
+            if (hasMoved) await showLatest(now, tags);
+            else await trends.catchUp();
         },
         close() {
             charts.forEach(chart => chart.close());

@@ -8,6 +8,8 @@ const RADIUS = 100;
 const HUB = 14;
 /** With more channels than this, only those in trouble are named. */
 const MOST_LABELS = 16;
+const LINE_LENGTH = 14;
+const LINE_HEIGHT = 13;
 
 /** @param {string | null} zone */
 export function zoneLevel(zone) {
@@ -33,17 +35,32 @@ function pdiRadius(pdi) {
     return HUB + (RADIUS - HUB) * pdi;
 }
 
-/** @param {string} name @param {ChannelScore} score @param {number} turn */
-function radarLabel(name, score, turn) {
+/**
+ * Names of a kind differ at their ends, so a long one takes two lines if there is room, and else loses its middle.
+ * @param {string} name @param {boolean} hasRoom
+ */
+function nameLines(name, hasRoom) {
+    if (name.length <= LINE_LENGTH) return [name];
+    if (!hasRoom) return [`${name.slice(0, LINE_LENGTH / 2 - 1)}…${name.slice(-LINE_LENGTH / 2)}`];
+    const joint = name.lastIndexOf("_", LINE_LENGTH - 1) + 1;
+    const cut = joint > 0 && name.length - joint <= LINE_LENGTH ? joint : LINE_LENGTH;
+    const rest = name.slice(cut);
+    return [name.slice(0, cut), rest.length > LINE_LENGTH ? `…${rest.slice(1 - LINE_LENGTH)}` : rest];
+}
+
+/** @param {string} name @param {ChannelScore} score @param {number} turn @param {boolean} hasRoom */
+function radarLabel(name, score, turn, hasRoom) {
     const [x, y] = polar(turn, RADIUS + 9);
     const anchor = Math.abs(x) < 20 ? "middle" : x > 0 ? "start" : "end";
-    const top = y - 2 + (10 * y) / RADIUS;
+    const lines = nameLines(name, hasRoom),
+        halfHeight = (LINE_HEIGHT * (lines.length + 1)) / 2;
+    const top = y - 3 - halfHeight + ((halfHeight - 2) * y) / RADIUS;
     return svg(
         "text",
         { x, y: top, "text-anchor": anchor, class: zoneLevel(score.zone) },
         svg("title", {}, name),
-        name.length > 16 ? `${name.slice(0, 15)}…` : name,
-        svg("tspan", { x, dy: 12 }, score.pdi === null ? "no score" : score.pdi.toFixed(2)),
+        lines.map(line => svg("tspan", { x, dy: LINE_HEIGHT, class: "name" }, line)),
+        svg("tspan", { x, dy: LINE_HEIGHT, class: "pdi" }, score.pdi === null ? "no score" : score.pdi.toFixed(2)),
     );
 }
 
@@ -63,7 +80,7 @@ export function radar(run, weights) {
     const scored = sectors.filter(sector => sector.score.pdi !== null);
     return svg(
         "svg",
-        { class: "radar", viewBox: "-205 -140 410 280", role: "img", "aria-label": "PDI of each channel" },
+        { class: "radar", viewBox: "-205 -152 410 304", role: "img", "aria-label": "PDI of each channel" },
         svg("circle", { r: RADIUS, class: "outer" }),
         svg("circle", { r: pdiRadius(ATTENTION_PDI), class: "inner" }),
         few && sectors.map(({ end }) => svg("path", { d: `M${polar(end, HUB)}L${polar(end, RADIUS)}`, class: "edge" })),
@@ -73,6 +90,6 @@ export function radar(run, weights) {
         ),
         sectors
             .filter(({ score }) => few || zoneLevel(score.zone) !== "normal")
-            .map(({ name, score, turn }) => radarLabel(name, score, turn)),
+            .map(({ name, score, turn }) => radarLabel(name, score, turn, sectors.length <= MOST_LABELS / 2)),
     );
 }

@@ -6,7 +6,7 @@ import { el, fill, panel } from "./dom.js";
 import { setZone, timeText } from "./format.js";
 import { rankedUnits, stationPage } from "./station_page.js";
 import { unitPage } from "./unit_page.js";
-import { drawWaveform } from "./waveform.js";
+import { diagnosis, drawWaveform } from "./waveform.js";
 
 /** @param {Element} main */
 async function writeReport(main) {
@@ -14,8 +14,8 @@ async function writeReport(main) {
     const station = await load("data/station");
     setZone(station.timezone, station.offset_ms);
     const overview = stationPage(unit => `#unit-${unit}`);
-    const only = station.units.length === 1 ? station.units[0].unit : null;
-    const events = await load("api/v1/events", { order: "newest", limit: 30, unit: only });
+    const events = await load("journal");
+    main.classList.toggle("several", station.units.length > 1);
     fill(
         main,
         el("p", "muted", `millwatch condition report, made ${timeText(station.now)}. Times are ${station.timezone}.`),
@@ -28,7 +28,10 @@ async function writeReport(main) {
         await page.refresh(station);
         for (const point of points) {
             const waveform = await load("data/waveform", { unit, point });
-            if (waveform) drawWaveform(page.element.appendChild(el("div", "charts wide")), waveform, point);
+            if (!waveform) continue;
+            const charts = el("div", "charts wide");
+            page.element.append(el("div", "stack evidence", panel(`Point ${point}`, diagnosis(waveform)), charts));
+            drawWaveform(charts, waveform);
         }
     }
     main.append(panel("Latest events", journalTable(events.items, station)));

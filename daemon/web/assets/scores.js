@@ -3,9 +3,9 @@
 import { latestOnly, load } from "./backend.js";
 import { Chart } from "./chart.js";
 import { badge, el, fill, panel } from "./dom.js";
-import { DAY, timeText } from "./format.js";
+import { timeText } from "./format.js";
 import { ATTENTION_PDI, radar, zoneLevel, zoneText } from "./radar.js";
-import { maintenanceMarks, usualGap, withForecast } from "./trends.js";
+import { maintenanceMarks, runGap, usualGap, withForecast } from "./trends.js";
 
 const ZONE_NAMES = ["", "normal", "attention", "abnormal"];
 
@@ -106,8 +106,7 @@ export class Scores {
             bands: [
                 { rows: rows.map(([time, , , worst]) => [time, worst, worst, worst]), fill: "spread", stroke: tone },
             ],
-            gap: usualGap(rows, Math.max(5 * DAY, (until - from) / 100)),
-
+            gap: usualGap(rows, runGap([from, until])),
             levels: [
                 { value: ATTENTION_PDI, upTo: 1, label: "attention" },
                 { value: 1, label: "abnormal" },

@@ -1,11 +1,12 @@
 // A card for each unit, worst first.
 
 import { address, badge, el, fill, panel, renew, svg } from "./dom.js";
-import { capital, counted, timeText } from "./format.js";
+import { capital, counted, inLocalTime, timeText } from "./format.js";
 import { alarmList } from "./findings.js";
 import { baselineFacts, factMeter, outlookFacts } from "./outlook.js";
 import { ATTENTION_PDI, zoneLevel } from "./radar.js";
-import { alarmLevel, alarmState, freshness, levelRank, modeText, verdict, worstFirst } from "./verdict.js";
+import { alarmLevel, alarmState, allAlarms, isStanding, levelRank, worstFirst } from "./verdict.js";
+import { freshness, modeText, verdict } from "./verdict.js";
 
 const ALARMS_ON_CARD = 2;
 
@@ -67,7 +68,11 @@ function cardAlarms(unit) {
                                 {},
                                 `${capital(alarm.severity)}, ${timeText(alarm.time)}, ${alarmState(alarm)}`,
                             ),
-                            el("span", { class: "clipped", title: alarm.message }, alarm.message),
+                            el(
+                                "span",
+                                { class: "clipped", title: inLocalTime(alarm.message) },
+                                inLocalTime(alarm.message),
+                            ),
                         ),
                     ),
                 ),
@@ -115,9 +120,16 @@ export function rankedUnits(station) {
 function headline(station) {
     const troubled = station.units.filter(unit => levelRank(verdict(unit, station).level) > 1).length;
     const units = counted(station.units.length, "unit");
-    return troubled
-        ? `${troubled} of ${units} ${troubled === 1 ? "needs" : "need"} attention`
-        : `${units}, no active alarm`;
+    const own = station.alarms.filter(isStanding).length,
+        shelved = allAlarms(station).filter(alarm => alarm.shelved_until).length;
+    return [
+        troubled ? `${troubled} of ${units} ${troubled === 1 ? "needs" : "need"} attention` : units,
+        own > 0 && `${counted(own, "alarm")} of sources or system`,
+        shelved > 0 && `${counted(shelved, "alarm")} shelved`,
+        troubled + own + shelved === 0 && "no active alarm",
+    ]
+        .filter(Boolean)
+        .join(", ");
 }
 
 /** @param {(unit: string) => string} link @returns {Page} */

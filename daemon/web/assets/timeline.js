@@ -27,6 +27,13 @@ export class Timeline {
          * @type {number | null}
          */
         this.end = null;
+        /** Whether channels are drawn less what they should read. */
+        this.departure = false;
+        this.views = el(
+            "div",
+            { class: "group views", role: "group" },
+            ["Values", "Departure from healthy"].map((text, i) => button(text, () => this.chooseView(i > 0))),
+        );
         this.caption = el("span", "muted");
         this.choices = LENGTHS.map(([text, length]) => button(text, () => this.move(length, this.endFor(length))));
         this.element = el(
@@ -58,6 +65,13 @@ export class Timeline {
     /** @param {string} mode */
     chooseMode(mode) {
         this.mode = mode;
+        this.describe();
+        this.changed();
+    }
+
+    /** @param {boolean} departure */
+    chooseView(departure) {
+        this.departure = departure;
         this.describe();
         this.changed();
     }
@@ -110,6 +124,9 @@ export class Timeline {
         fill(this.caption, this.last ? `${text(from)} to ${text(until)}` : "");
         for (const choice of this.modes.children)
             choice.setAttribute("aria-pressed", String(choice.textContent === this.mode));
+        [...this.views.children].forEach((view, i) =>
+            view.setAttribute("aria-pressed", String(i > 0 === this.departure)),
+        );
         this.choices.forEach((choice, i) => choice.setAttribute("aria-pressed", String(LENGTHS[i][1] === this.length)));
     }
 }

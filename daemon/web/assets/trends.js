@@ -65,6 +65,14 @@ export function usualGap(rows, least) {
 }
 
 /**
+ * The shortest pause between runs that breaks a line.
+ * @param {Range2} window
+ */
+export function runGap([from, until]) {
+    return Math.max(5 * DAY, (until - from) / 100);
+}
+
+/**
  * Before the first scored run, the records show what was learnt from.
  * @param {Series} series @param {Tag} tag @param {Range2} window @returns {Omit<Plot, "window">}
  */
@@ -73,7 +81,7 @@ function runPlot({ records, runs }, tag, window) {
     return {
         line,
         bands: [{ rows: runs.map(([time, , lower, expected, upper]) => [time, lower, expected, upper]), fill: "band" }],
-        gap: usualGap(line, Math.max(5 * DAY, (window[1] - window[0]) / 100)),
+        gap: usualGap(line, runGap(window)),
         legend: [
             ["line", "measured, run by run"],
             ["band", "healthy band"],
@@ -82,6 +90,36 @@ function runPlot({ records, runs }, tag, window) {
             `${dateText(time)}: `,
             el("b", {}, quantity(measured, tag.unit)),
             Number.isFinite(upper) && `, healthy ${spanText(lower, upper, tag.unit)}`,
+        ],
+    };
+}
+
+/**
+ * Where load and weather move a channel more than wear does, only this shows the wear.
+ * @param {Series} series @param {Tag} tag @param {Range2} window @returns {Plot}
+ */
+function departurePlot({ runs, band, step }, tag, window) {
+    const line = (runs.length ? runs : band)
+        .filter(row => row.every(Number.isFinite))
+        .map(([time, measured, lower, expected, upper]) => [
+            time,
+            measured - expected,
+            lower - expected,
+            upper - expected,
+        ]);
+    return {
+        window,
+        line,
+        bands: [{ rows: line.map(([time, , lower, upper]) => [time, lower, 0, upper]), fill: "band" }],
+        gap: usualGap(line, runs.length ? runGap(window) : Math.max(3 * step, 3 * tag.every_ms)),
+        legend: [
+            ["line", `measured less healthy${runs.length ? ", run by run" : ""}`],
+            ["band", "healthy band"],
+        ],
+        describe: ([time, departure]) => [
+            `${runs.length ? dateText(time) : timeText(time)}: `,
+            el("b", {}, quantity(Math.abs(departure), tag.unit)),
+            ` ${departure < 0 ? "below" : "above"} its healthy level`,
         ],
     };
 }
@@ -107,7 +145,8 @@ function bandByBucket(band, step) {
 
 /** @param {Series} series @param {Tag} tag @returns {Omit<Plot, "window">} */
 function recordPlot({ records, band, step, steady }, tag) {
-    const healthy = bandByBucket(band, step),
+    const bounds = band.map(([time, , ...rest]) => [time, ...rest]),
+        healthy = bandByBucket(bounds, step),
         hasSpread = !band.length && records.some(row => row[2] < row[3]);
     const spread = records.map(([time, mean, least, most]) => [time, least, mean, most]);
     // Standstills would squeeze the band to nothing, so the axis ends below the lowest steady record.
@@ -177,7 +216,7 @@ export class Trends {
     show(unit, mode) {
         this.subject = { unit, mode };
         this.trends.forEach(trend => Object.assign(trend, { fresh: false }));
-        return Promise.all([...this.trends.values()].map(trend => this.draw(trend)));
+        return this.catchUp();
     }
 
     /** @param {Trend} trend */
@@ -203,6 +242,9 @@ export class Trends {
         await trend
             .latest(answer, series => {
                 if (!series) return chart.element.remove();
+                const tone = alarm && alarm.severity;
+                if (this.timeline.departure && series.runs.length + series.band.length > 0)
+                    return chart.show({ ...departurePlot(series, tag, window), marks, tone });
                 const lines = series.runs.length ? runPlot(series, tag, window) : recordPlot(series, tag);
                 /** @type {Plot} */
                 const plot = {
@@ -210,13 +252,21 @@ export class Trends {
                     window,
                     levels,
                     marks,
-                    tone: alarm && alarm.severity,
+                    tone,
                     range: isDegree ? [0, 1.06] : undefined,
                 };
                 const fits = series.runs.length || (series.forecast && series.forecast.series === "level");
                 return chart.show(withForecast(plot, looksAhead && fits ? series.forecast : undefined));
             })
-            .catch(error => chart.say(`Cannot load: ${error.message}`));
+            .catch(error => {
+                trend.fresh = false;
+                chart.say(`Cannot load: ${error.message}`);
+            });
+    }
+
+    /** Draws those that are out of date, or that failed to load. */
+    catchUp() {
+        return Promise.all([...this.trends.values()].map(trend => this.draw(trend)));
     }
 
     close() {

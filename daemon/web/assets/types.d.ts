@@ -73,9 +73,12 @@ interface Card {
     leading_mode: string;
     silence_ms: number;
     has_benchmarks: boolean;
+    learns: boolean;
     recent_percent: number[];
 }
 interface Station {
+    version: string;
+    started: number;
     station: string;
     timezone: string;
     offset_ms: number;
@@ -90,7 +93,6 @@ interface Tag {
     unit: string;
     component: string | null;
     point: string | null;
-
     featured: boolean;
     levels: Record<string, number>;
     every_ms: number;
@@ -146,6 +148,7 @@ interface Waveform {
     findings: Finding[];
     waveform: { step: number; low: number[]; high: number[] };
     spectrum: Spectrum;
+    orders: Spectrum | null;
     envelope: Spectrum | null;
 }
 

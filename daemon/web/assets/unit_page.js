@@ -3,13 +3,13 @@
 import { isReport, load } from "./backend.js";
 import { address, badge, button, el, fill, panel, renew, table } from "./dom.js";
 import { findings } from "./findings.js";
-import { capital, dateText, quantity, timeText } from "./format.js";
+import { capital, dateText, inLocalTime, quantity, timeText } from "./format.js";
 import { baselineFacts, factMeter, outlookFacts, undatedLifeFacts, watchFacts } from "./outlook.js";
 import { zoneLevel, zoneText } from "./radar.js";
 import { Scores } from "./scores.js";
 import { Timeline } from "./timeline.js";
 import { Trends, WATCH_DEGREE } from "./trends.js";
-import { freshness, modeText, verdict, worstFirst } from "./verdict.js";
+import { freshness, isLearning, modeText, verdict, worstFirst } from "./verdict.js";
 
 /** @param {Unit} unit */
 function tiles(unit) {
@@ -75,7 +75,7 @@ function remarks(unit) {
                         .reverse()
                         .map(mark => [
                             el("time", {}, timeText(mark.time)),
-                            mark.by,
+                            el("span", "id", mark.by),
                             [mark.note, mark.rebaseline && el("small", {}, " (baseline learnt anew)")],
                         ]),
                 ),
@@ -86,10 +86,22 @@ function remarks(unit) {
                 el(
                     "ul",
                     "lines",
-                    unit.notes.map(note => el("li", {}, capital(note))),
+                    unit.notes.map(note => el("li", {}, capital(inLocalTime(note)))),
                 ),
             ),
     ];
+}
+
+/**
+ * The server's advice is for a replay; a live unit whose baseline fills needs only time.
+ * @param {Unit} unit @param {Station} station
+ */
+function whyUnscored(unit, station) {
+    if (station.live && isLearning(unit) && Object.values(unit.baseline).some(baseline => baseline.runs > 0))
+        return "Runs are scored once the baseline is complete. The fixed limits apply already.";
+    return capital(unit.why_unscored)
+        .split("`")
+        .map((words, i) => (i % 2 ? el("code", {}, words) : words));
 }
 
 /**
@@ -98,10 +110,9 @@ function remarks(unit) {
  */
 function chartedTags(unit) {
     const inAlarm = worstFirst(unit.alarms).flatMap(alarm => unit.tags.filter(tag => tag.name === alarm.subject));
-    const featured = unit.tags.filter(tag => tag.featured);
     return [
         ...inAlarm,
-        ...(featured.length ? featured : unit.tags.slice(0, 6)),
+        ...unit.tags.filter(tag => tag.featured),
         ...(unit.watch && unit.watch.time ? [WATCH_DEGREE] : []),
     ];
 }
@@ -110,6 +121,7 @@ function chartedTags(unit) {
 export function unitPage(name) {
     /** @type {Unit | null} */
     let unit = null;
+    let hasFailed = false;
 
     const timeline = new Timeline(drawCharts),
         scores = new Scores(timeline),
@@ -122,8 +134,9 @@ export function unitPage(name) {
     const toolbar = el(
         "div",
         "toolbar",
-        timeline.element,
-        el("small", "hint", "Drag on a chart to zoom; double-click to see all"),
+        !isReport && timeline.element,
+        !isReport && el("small", "hint", "Drag a chart to zoom"),
+        timeline.views,
     );
     const allTags = el("details", { class: "panel", toggle: listTags }, el("summary", {}, "All tags"), values);
     scores.element.hidden = true;
@@ -131,8 +144,12 @@ export function unitPage(name) {
     async function drawCharts() {
         if (!unit) return;
         const mode = unit.modes.find(known => known.name === timeline.mode) || unit.modes[0];
+        hasFailed = false;
         await Promise.all([
-            scores.show(unit, mode).catch(error => scores.chart.say(`Cannot load: ${error.message}`)),
+            scores.show(unit, mode).catch(error => {
+                hasFailed = true;
+                scores.chart.say(`Cannot load: ${error.message}`);
+            }),
             trends.show(unit, mode.name),
         ]);
     }
@@ -144,7 +161,7 @@ export function unitPage(name) {
             table(
                 ["Tag", "Last record", "Part", ""],
                 shown.tags.map(tag => [
-                    tag.name,
+                    el("span", "id", tag.name),
                     quantity(shown.values[tag.name], tag.unit),
                     tag.component,
                     el(
@@ -173,7 +190,7 @@ export function unitPage(name) {
             items.length > 0 && panel("Findings", items),
             now.has_benchmarks &&
                 now.why_unscored &&
-                panel("No scores yet", el("p", "muted", capital(now.why_unscored))),
+                panel("No scores yet", el("p", "muted", whyUnscored(now, station))),
         ]);
         renew(rest, [now.points, now.maintenance, now.notes], () => remarks(now));
     }
@@ -185,7 +202,7 @@ export function unitPage(name) {
             heading,
             figures,
             matters,
-            !isReport && toolbar,
+            toolbar,
             scores.element,
             trends.element,
             rest,
@@ -201,11 +218,12 @@ export function unitPage(name) {
             unit = now;
 
             timeline.setUnit(now);
-            toolbar.hidden = !now.last;
+            timeline.views.hidden = now.pdi === null;
+            toolbar.hidden = !now.last || (isReport && timeline.views.hidden);
             drawSummary(now, station);
             listTags();
             if (now.last) chartedTags(now).forEach(tag => trends.add(tag));
-            if (hasMoved) await drawCharts();
+            await (hasMoved || hasFailed ? drawCharts() : trends.catchUp());
         },
         close() {
             scores.chart.close();

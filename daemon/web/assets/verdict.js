@@ -74,7 +74,7 @@ export function silence(unit, station) {
 
 /** @param {Card} unit */
 export function isLearning(unit) {
-    return !Object.values(unit.baseline).some(baseline => baseline.complete);
+    return unit.learns && !Object.values(unit.baseline).some(baseline => baseline.complete);
 }
 
 /** @param {Card} unit @param {Station} station @returns {{level: string, word: string}} */
@@ -85,7 +85,9 @@ export function verdict(unit, station) {
     if (!unit.time) return { level: "idle", word: "No data" };
     if (unit.shelved_until || unit.alarms.some(open => open.active)) return { level: "idle", word: "Shelved" };
     if (unit.zone && zoneLevel(unit.zone) !== "normal") return { level: "idle", word: capital(unit.zone) };
-    return isLearning(unit) ? { level: "idle", word: "Learning" } : { level: "normal", word: "Normal" };
+    if (isLearning(unit)) return { level: "idle", word: "Learning" };
+    if (unit.has_benchmarks && unit.pdi === null) return { level: "idle", word: "Not scored" };
+    return { level: "normal", word: "Normal" };
 }
 
 /** @param {Card} unit */
@@ -102,6 +104,7 @@ export function freshness(unit, station) {
         "small",
         {},
         quiet > 0 && [badge("advisory", `No data for ${durationText(quiet)}`), " "],
-        `Last record ${timeText(unit.time)}`,
+        unit.shelved_until && [badge("idle", `Shelved until ${timeText(unit.shelved_until)}`), " "],
+        el("time", {}, `Last record ${timeText(unit.time)}`),
     );
 }

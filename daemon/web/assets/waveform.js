@@ -2,7 +2,29 @@
 
 import { Chart } from "./chart.js";
 import { el } from "./dom.js";
-import { quantity } from "./format.js";
+import { findingText } from "./findings.js";
+import { quantity, timeText } from "./format.js";
+
+/** @param {Waveform | null} waveform */
+export function diagnosis(waveform) {
+    if (!waveform) return el("p", "muted", "No waveform of this point has been kept yet.");
+    const facts = [
+        timeText(waveform.time, true),
+        quantity(waveform.rate, "Hz"),
+        waveform.rpm && quantity(waveform.rpm, "r/min"),
+        waveform.label && `labelled ${waveform.label}`,
+    ];
+    return [
+        el("small", { id: "waveform-caption" }, facts.filter(Boolean).join(" · ")),
+        waveform.findings.length
+            ? el(
+                  "ul",
+                  "lines",
+                  waveform.findings.map(finding => el("li", {}, el("span", {}, findingText(finding)))),
+              )
+            : el("p", {}, "No fault line stands out."),
+    ];
+}
 
 /** @param {Waveform} waveform @param {Spectrum} spectrum @returns {Plot} */
 function spectrumPlot(waveform, spectrum) {
@@ -61,20 +83,16 @@ function zoomable(title, unit, across, plot) {
  * Draws into `parent`, which must be on the page.
  * @param {Element} parent
  * @param {Waveform} waveform
- * @param {string} name
  */
-export function drawWaveform(parent, waveform, name = "") {
-    const { spectrum, envelope, unit } = waveform;
+export function drawWaveform(parent, waveform) {
+    const { spectrum, orders, envelope, unit } = waveform;
     const band =
         envelope && envelope.band && `band ${quantity(envelope.band[0])} to ${quantity(envelope.band[1], "Hz")}`;
     const whole = spectrumPlot(waveform, spectrum);
-    // On a slow machine the shaft's lines are lost at the left edge of the whole spectrum.
-    const ordersEnd = 3 * Math.max(0, ...spectrum.marks.map(mark => mark.hz));
-    const hasOrders = ordersEnd > 10 * spectrum.step && ordersEnd < whole.window[1] / 4;
     const parts = [
-        zoomable([name, name ? " waveform" : "Waveform"], unit, "time (s)", samplePlot(waveform)),
-        zoomable("Spectrum", unit, "frequency (Hz)", hasOrders ? { ...whole, marks: [] } : whole),
-        ...(hasOrders ? [zoomable("Shaft orders", unit, "frequency (Hz)", { ...whole, window: [0, ordersEnd] })] : []),
+        zoomable("Waveform", unit, "time (s)", samplePlot(waveform)),
+        zoomable("Spectrum", unit, "frequency (Hz)", orders ? { ...whole, marks: [] } : whole),
+        ...(orders ? [zoomable("Shaft orders", unit, "frequency (Hz)", spectrumPlot(waveform, orders))] : []),
         ...(envelope
             ? [
                   zoomable(

@@ -128,6 +128,20 @@ static json_t *spectrum_marks(const struct mw_machine *machine)
     return marks;
 }
 
+/* On a slow machine the shaft's lines are lost at the left edge of the whole spectrum, and blurred once it is thinned.
+ */
+static json_t *view_orders(const struct mw_spectrum *spectrum, const struct mw_machine *machine, size_t width)
+{
+    json_auto_t *marks = spectrum_marks(machine);
+    double top_hz = 0;
+    for (size_t i = 0; i < json_array_size(marks); i++)
+        top_hz = fmax(top_hz, 3 * json_number_value(json_object_get(json_array_get(marks, i), "hz")));
+    double lines = top_hz / spectrum->step_hz;
+    return lines > 10 && lines < (double)spectrum->count / 4
+               ? view_spectrum(spectrum, top_hz, width, json_incref(marks))
+               : json_null();
+}
+
 static json_t *envelope_marks(const struct mw_machine *machine)
 {
     json_t *marks = json_array();
@@ -148,13 +162,14 @@ static json_t *view_analysed(const struct mw_point *point, const struct mw_kept 
     double top_hz = mw_bearing_top_hz(machine) > 0 ? mw_bearing_top_hz(machine) : INFINITY;
     json_t *envelope = view_spectrum(&analysis.envelope.spectrum, top_hz, width, envelope_marks(machine));
     json_object_set_new(envelope, "band", mw_view_band(analysis.envelope.band));
-    return json_pack("{so so sf so so so so so so so}", "time", mw_json_time(kept->time), "unit",
+    return json_pack("{so so sf so so so so so so so so}", "time", mw_json_time(kept->time), "unit",
                      mw_json_text(point->unit), "rate", waveform->rate_hz, "rpm",
                      mw_json_number(60 * analysis.shaft_hz), "label", text_or_null(kept->label), "indicators",
                      mw_view_indicators(&analysis), "findings",
                      mw_view_findings(analysis.signatures, analysis.shaft_hz, point->unit), "waveform",
                      view_samples(waveform, width), "spectrum",
-                     view_spectrum(&analysis.spectrum, INFINITY, width, spectrum_marks(machine)), "envelope", envelope);
+                     view_spectrum(&analysis.spectrum, INFINITY, width, spectrum_marks(machine)), "orders",
+                     view_orders(&analysis.spectrum, machine, width), "envelope", envelope);
 }
 
 json_t *mw_view_waveform(struct mw_store *store, const struct mw_unit *unit, const struct mw_point *point, int64_t time,

@@ -22,6 +22,7 @@ json_t *mw_view_waveforms(struct mw_store *store, const struct mw_unit *unit, co
  *     {time, unit (of measure), rate, rpm, label, indicators{}, findings[],
  *      waveform: {step (s), low[], high[]},
  *      spectrum: {step (Hz), values[], marks: [{name, hz}]},
+ *      orders: the spectrum's low end in more detail where that is under a quarter of it, else null,
  *      envelope: {step (Hz), values[], marks: [{name, hz}], band: [low, high]}}
  * Each series has at most `width` values, which keep the extremes. `marks` are the shaft and fault frequencies. */
 json_t *mw_view_waveform(struct mw_store *store, const struct mw_unit *unit, const struct mw_point *point, int64_t time,

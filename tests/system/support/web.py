@@ -1,18 +1,27 @@
 """`millwatch serve`, a plain HTTP client, and headless Chromium."""
 import contextlib
 import http.client
+import http.server
 import json
 import re
 import shutil
+import threading
 from collections import namedtuple
 from urllib.parse import urlsplit
 
 from support.daemon import Background
-from support.programs import MILLWATCH, wait_for
+from support.programs import MILLWATCH, run, wait_for
 
 TOKEN = "a-token-for-these-tests-only"
 
 Answer = namedtuple("Answer", "status headers text")
+
+
+def make_certificate(folder):
+    """Writes cert.pem and key.pem for 127.0.0.1, and returns the first."""
+    run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=s",
+        "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out", "cert.pem", cwd=folder)
+    return folder / "cert.pem"
 
 
 class Client:
@@ -51,16 +60,44 @@ class Server(Background, Client):
 
     ready_text = "Ctrl-C"
 
-    def __init__(self, station, port=0, context=None):
+    def __init__(self, station, port=0):
         Background.__init__(self, [MILLWATCH, "-c", station.file, "serve", "--listen", port],
                             station.folder / "serve.log")
-        Client.__init__(self, port, context)
+        Client.__init__(self, port)
 
     def start(self):
         super().start()
         self.address = re.search(r"https?://\S+", self.log())[0]
         self.port = urlsplit(self.address).port
         return self
+
+
+class Proxy(http.server.ThreadingHTTPServer):
+    """`with Proxy(server):` passes on what is under /plant/, and keeps Authorization, as one with a login does."""
+
+    def __init__(self, target):
+        super().__init__(("127.0.0.1", 0), ProxyHandler)
+        self.target, self.is_cut = target, False
+        self.address = f"http://127.0.0.1:{self.server_port}/plant/"
+        threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+
+class ProxyHandler(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        del self.headers["Authorization"]
+        answer = (Answer(502, {"Content-Type": "text/html"}, "<h1>Bad gateway</h1>") if self.server.is_cut else
+                  self.server.target.ask(self.path.removeprefix("/plant"), self.command, body, **self.headers))
+        self.send_response(answer.status)
+        self.send_header("Content-Type", answer.headers["Content-Type"])
+        self.end_headers()
+        self.wfile.write(answer.text.encode())
+
+    do_POST = do_GET
 
 
 class Browser:
@@ -105,7 +142,20 @@ class Browser:
         return element
 
     def click(self, selector, text=""):
-        self.find(selector, text).click()
+        """Tries again if an update replaces the element, moves it or still covers it."""
+        from selenium.common import exceptions
+
+        def is_done():
+            with contextlib.suppress(exceptions.StaleElementReferenceException,
+                                     exceptions.ElementClickInterceptedException):
+                self.find(selector, text).click()
+                return True
+
+        wait_for(is_done, what=f"a click on {text!r} in {selector}")
+
+    def wait_for_complaint(self, text):
+        """The console reports in its own time. Nothing else may have come."""
+        assert all(text in complaint for complaint in wait_for(self.complaints, what=f"{text!r} on the console"))
 
     def complaints(self):
         """What the console has shown since the last call."""

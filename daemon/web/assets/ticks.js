@@ -1,4 +1,4 @@
-// Ticks on round local times. dygraphs' own know only UTC and the browser's zone.
+// Ticks on round numbers and local times. dygraphs' own may be a lone 0, and know only UTC and the browser's zone.
 
 import { DAY, HOUR, MINUTE, clockText, fromLocal, localDate, monthText } from "./format.js";
 
@@ -37,4 +37,24 @@ export function timeTicks(from, until, pixels) {
         if (time > until) break;
     }
     return ticks;
+}
+
+/** @param {number} value */
+export function numberLabel(value) {
+    return String(Number(value.toPrecision(10)));
+}
+
+/**
+ * The coarsest round steps that give three ticks, and more on a tall chart.
+ * @param {number} low @param {number} high @param {number} pixels
+ */
+export function numberTicks(low, high, pixels) {
+    const decade = 10 ** Math.ceil(Math.log10(high - low));
+    for (const step of [0.5, 0.2, 0.1, 0.05, 0.02, 0.01].map(share => share * decade)) {
+        const first = Math.ceil(low / step),
+            count = Math.floor(high / step) - first + 1;
+        if (count >= Math.max(3, Math.floor(pixels / 70)))
+            return Array.from({ length: count }, (_, i) => (first + i) * step).map(v => ({ v, label: numberLabel(v) }));
+    }
+    return [];
 }
