@@ -5,9 +5,12 @@ import shutil
 import socket
 import threading
 
+import pytest
+
 from support.broker import Broker
 from support.daemon import Background, Daemon
 from support.programs import MILLWATCH, ROOT, Station, free_port, json_lines, run, wait_for
+from support.web import make_certificate
 
 
 class Link:
@@ -34,6 +37,7 @@ class Link:
         with contextlib.suppress(OSError):
             while data := source.recv(65536):
                 sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
 
     def cut(self):
         for end in self.sockets:
@@ -54,8 +58,7 @@ def shipped(name, **replaced):
 def central_broker(folder, tls_port):
     """Its plain listener is the test's own window; stations and `fleet` come in by the shipped one."""
     folder.mkdir()
-    run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=c",
-        "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out", "cert.pem", cwd=folder)
+    make_certificate(folder)
     (folder / "secret").write_text("change-me\n")
     (folder / "passwords").write_text("".join(f"{name}:change-me\n" for name in ("north", "east", "south", "fleet")))
     run("mosquitto_passwd", "-U", folder / "passwords")
@@ -83,9 +86,10 @@ def test_three_stations_and_a_link_that_is_cut(tmp_path):
         return [(row["station"], row["unit"], row["status"], row["severity"]) for row in json_lines(done.stdout)]
 
     def expect(*rows):
+        seen = []
         with contextlib.suppress(AssertionError):
-            wait_for(lambda: ranking() == list(rows))
-        assert ranking() == list(rows)
+            wait_for(lambda: seen.append(ranking()) or seen[-1] == list(rows))
+        assert seen[-1:] == [list(rows)]
 
     with contextlib.ExitStack() as stack:
         central = stack.enter_context(central_broker(centre, port))
@@ -109,21 +113,35 @@ def test_three_stations_and_a_link_that_is_cut(tmp_path):
         subscriber.wait_for_event(event="shelved")
         assert list(dict.fromkeys(event["event"] for event in subscriber.events())) == ["acked", "shelved"]
 
+        retire = ["mosquitto_sub", "-h", "127.0.0.1", "-p", port, "--cafile", centre / "cert.pem", "-u", "north",
+                  "-P", "change-me", "-t", "millwatch/north/#", "--remove-retained", "-W", 1]
+        wait_for(lambda: run(*retire, status=None) and len(ranking()) == 2, what="north to be forgotten")
+
 
 def test_ranks_by_score_follows_changes_and_shrugs_off_nonsense(tmp_path):
     with Broker(tmp_path) as broker:
         for topic, payload in {"a/status": "online", "a/units/u1/health/on": {"pdi": 0.1}, "a/units/u2/state": "{",
                                "b/status": "offline", "b/units/u1/health/on": {"pdi": 0.3}, "c/link": "0",
-                               "a/units/u1/state": {"mode": "\x1b[2J", "time": 5}, "a/alarms/u1/limit/x": []}.items():
+                               "a/units/u1/state": {"mode": "\x1b[2J", "time": 5}, "a/alarms/u1/limit/x": [],
+                               "a/alarms/station/source/rack": {"active": False, "severity": "warning"}}.items():
             broker.publish(f"plants/{topic}", payload, retain=True)
         command = [MILLWATCH, "fleet", "--port", broker.port, "--prefix", "plants"]
         rows = json_lines(run(*command, "--json").stdout)
         assert [(row["rank"], row["station"], row["pdi"], row["online"]) for row in rows] == [
             (1, "b", 0.3, False), (2, "a", 0.1, True), (3, "c", None, False)]
         with Background([*command, "--follow"], tmp_path / "fleet.log") as following:
-            following.wait_for_log("unreachable")
-            broker.publish("plants/a/alarms/u1/limit/x", {"active": True, "severity": "warning", "message": "too hot"})
-            following.wait_for_log("too hot")
+            following.wait_for_log("Not online: b (offline), c (unreachable)\n")
+            message = "µ" * 200 + " too hot"
+            broker.publish("plants/a/alarms/u1/limit/x", {"active": True, "severity": "warning", "message": message},
+                           retain=True)
+            following.wait_for_log(message)
             assert "\x1b" not in following.log()
             following.kill()
     assert "127.0.0.1" in run(*command, status=1).stderr
+
+
+@pytest.mark.parametrize("option, value, words", [("--prefix", "plants/", "no / at its end"), ("--prefix", "#", "no +"),
+                                                  ("--password-file", "secret", "--username"),
+                                                  ("--key-file", "key.pem", "--cert-file")])
+def test_an_option_that_cannot_work_is_refused(option, value, words):
+    assert words in run(MILLWATCH, "fleet", "--port", free_port(), option, value, status=2).stderr

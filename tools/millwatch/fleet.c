@@ -127,8 +127,8 @@ static bool listen_for(struct fleet *fleet, int64_t least_ms, struct mw_error *e
 static void print_field(const json_t *row, const char *key, int width)
 {
     const char *text = json_string_value(json_object_get(row, key));
-    char plain[200];
-    mw_text_copy_plain(plain, sizeof(plain), text ? text : width ? "-" : "");
+    MW_AUTOFREE char *plain = mw_strdup(text ? text : width ? "-" : "");
+    mw_text_make_plain(plain);
     listing_cell(plain, -width);
 }
 
@@ -140,6 +140,21 @@ static int widest(const json_t *ranking, const char *key)
         width = MW_MAX(width, text ? mw_text_width(text) : 0);
     }
     return (int)MW_MIN(width, MW_NAME_MAX);
+}
+
+/* A silent station ranks low for want of alarms, so it is named where it cannot be missed. */
+static void print_absent(json_t *stations)
+{
+    const char *name, *separator = "\nNot online: ";
+    json_t *station;
+    json_object_foreach (stations, name, station) {
+        const char *status = fleet_status(station);
+        if (status && strcmp(status, "online") != 0) {
+            printf("%s%s (%s)", separator, name, status);
+            separator = ", ";
+        }
+    }
+    printf("%s", *separator == ',' ? "\n" : "");
 }
 
 static void print_table(const json_t *ranking, const struct fleet *fleet)
@@ -163,6 +178,7 @@ static void print_table(const json_t *ranking, const struct fleet *fleet)
             print_field(row, "message", 0);
         printf(alarms > 1 ? "(and %lld more)\n" : "\n", alarms - 1);
     }
+    print_absent(fleet->stations);
 }
 
 static void print_ranking(const struct cli *cli, const struct fleet *fleet, json_t *ranking)
@@ -220,8 +236,13 @@ static bool read_options(struct cli *cli, struct mw_mqtt_config *config, struct 
     if (!mw_option_integer(&cli->arguments, "port", 1, 65535, &port, err))
         return false;
     config->port = (int)port;
-    if (strpbrk(config->prefix, "+#"))
-        return mw_fail(err, MW_ERR_USAGE, "--prefix: a topic prefix has no + or #");
+    if (!*config->prefix || strpbrk(config->prefix, "+#") || config->prefix[strlen(config->prefix) - 1] == '/')
+        return mw_fail(err, MW_ERR_USAGE,
+                       "--prefix: expected a topic like millwatch, with no + or # and no / at its end");
+    if (config->password_file && !config->username)
+        return mw_fail(err, MW_ERR_USAGE, "--password-file needs --username");
+    if (!config->tls.cert_file != !config->tls.key_file)
+        return mw_fail(err, MW_ERR_USAGE, "give --cert-file and --key-file together");
     return true;
 }
 

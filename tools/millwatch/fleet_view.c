@@ -82,6 +82,11 @@ static const char *status_of(const json_t *station)
     return says(station, "link", "0") ? "unreachable" : says(station, "status", "online") ? "online" : "offline";
 }
 
+const char *fleet_status(const json_t *station)
+{
+    return json_object_get(station, "status") || json_object_get(station, "link") ? status_of(station) : NULL;
+}
+
 static json_t *make_row(const char *station_name, const json_t *station, const char *unit_name, const json_t *unit)
 {
     const char *key;
@@ -140,10 +145,13 @@ json_t *fleet_rank(json_t *fleet)
     json_t *station, *unit;
     json_object_foreach (fleet, name, station) {
         size_t before = rows.count;
-        json_object_foreach (json_object_get(station, "units"), unit_name, unit)
-            if (is_known(unit))
-                MW_PUSH(rows, make_row(name, station, strcmp(unit_name, MW_STATION_UNIT) ? unit_name : NULL, unit));
-        if (rows.count == before && (json_object_get(station, "status") || json_object_get(station, "link")))
+        json_object_foreach (json_object_get(station, "units"), unit_name, unit) {
+            bool is_unit = strcmp(unit_name, MW_STATION_UNIT) != 0;
+            json_auto_t *row = make_row(name, station, is_unit ? unit_name : NULL, unit);
+            if (is_unit ? is_known(unit) : json_integer_value(json_object_get(row, "alarms")) > 0)
+                MW_PUSH(rows, json_incref(row));
+        }
+        if (rows.count == before && fleet_status(station))
             MW_PUSH(rows, make_row(name, station, NULL, NULL));
     }
     if (rows.count)

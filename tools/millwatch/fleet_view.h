@@ -10,3 +10,5 @@ void fleet_take(json_t *fleet, const char *topic, const char *payload, size_t si
 /* An object for each unit, worst first: rank, station, unit, online, status, time, mode, pdi, zone, severity, alarms,
  * message, outlook. A station's own alarms, or a station with no units, make a row whose unit is null. */
 json_t *fleet_rank(json_t *fleet);
+/* Of a member of `fleet`: "online", "offline", "unreachable", or NULL if nothing says that it exists. */
+const char *fleet_status(const json_t *station);
