@@ -43,6 +43,7 @@ struct mw_server {
     pthread_t thread;
     bool has_thread;
     struct client clients[MAX_CLIENTS];
+    bool has_freed_place;
     struct mw_guess_limit guesses;
 };
 
@@ -85,6 +86,7 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     if (code == MHD_CONNECTION_NOTIFY_CLOSED && client) {
         mw_bytes_release(&client->body);
         *client = (struct client){ 0 };
+        server->has_freed_place = true;
     } else if (code == MHD_CONNECTION_NOTIFY_STARTED) {
         make_room(server);
         for (client = server->clients; client < server->clients + MAX_CLIENTS && !*place; client++)
@@ -164,6 +166,7 @@ static void *serve(void *context)
     for (int64_t trimmed = 0; !waits[0].revents;) {
         /* Taken first, so that nobody is blamed for time that another's answer took. */
         int64_t now = monotonic_ms();
+        server->has_freed_place = false;
         MHD_run(server->http);
         MHD_UNSIGNED_LONG_LONG wanted_ms = MW_SECOND;
         bool busy = MHD_get_timeout(server->http, &wanted_ms) == MHD_YES;
@@ -172,7 +175,9 @@ static void *serve(void *context)
             malloc_trim(0);
             trimmed = now;
         }
-        poll(waits, MW_COUNT(waits), busy ? (int)MW_MIN(wanted_ms, MW_SECOND) : -1);
+        /* Once it has been full, libmicrohttpd listens again only in the run after a place is freed. */
+        int wait_ms = server->has_freed_place ? 0 : busy ? (int)MW_MIN(wanted_ms, MW_SECOND) : -1;
+        poll(waits, MW_COUNT(waits), wait_ms);
     }
     return NULL;
 }

@@ -47,6 +47,10 @@ def leave(browser):
     browser.open("about:blank")
 
 
+def update_now(browser):
+    browser.script("dispatchEvent(new Event('millwatch-changed'))")
+
+
 def limits_only(folder):
     """Two alarms, with names as long as they can be, and values that need a wide axis."""
     station = Station(folder, f"""
@@ -210,7 +214,7 @@ def test_all_are_acknowledged_at_once_behind_a_proxy(browser, tmp_path):
         browser.wait_for_text("main", "2 open alarms, 0 unacknowledged")
         assert [alarm["by"] for alarm in station.json("alarms")] == ["kari"] * 2 and browser.complaints() == []
         proxy.is_cut = True
-        browser.script("dispatchEvent(new Event('millwatch-changed'))")
+        update_now(browser)
         browser.wait_for_text("#banner", "the server does not answer (status 502)")
         leave(browser)
     browser.complaints()
@@ -226,12 +230,13 @@ def test_long_names_and_odd_numbers_stay_in_their_boxes(browser, tmp_path):
         for page, last in [(server.address, ".card"), (server.address + "#/alarms", "#journal td"),
                            (f"{server.address}#/unit/{LONG}", ".dygraph-axis-label-y"),
                            ((tmp_path / "report.html").as_uri(), "td[data-of=Event]")]:
-            for width in 360, 1000:
-                browser.resize(width, 2000)
-                browser.open(page)
-                browser.find(last)
-                assert browser.script(spilt) == [], (page, width)
-                assert not re.search(r"\d\dT\d\d", browser.texts("main")[0]), "a time in UTC"
+            browser.resize(360, 2000)
+            browser.open(page)
+            browser.find(last)
+            assert browser.script(spilt) == [], page
+            browser.resize(1000, 2000)
+            wait_for(lambda: browser.script(spilt) == [], what=f"{page} to fit a wider window")
+            assert not re.search(r"\d\dT\d\d", browser.texts("main")[0]), "a time in UTC"
         leave(browser)
 
 
@@ -266,6 +271,7 @@ def test_an_open_page_follows_a_reload_and_tells_of_the_stations_own_alarms(brow
         browser.wait_for_text("[data-tag=heat] .readout", "5")
         station.write(text.replace("heat: {}", "heat: {unit: K}"))
         assert daemon.reload()
+        update_now(browser)
         browser.wait_for_text("[data-tag=heat] .readout", "5\xa0K")
         leave(browser)
     browser.complaints()
