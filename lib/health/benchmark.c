@@ -203,8 +203,9 @@ static struct mw_band band_of(const struct mw_benchmark *benchmark, const struct
         middle += quantiles[MW_QRNN_MEDIAN];
         high += quantiles[MW_QRNN_HIGH];
     }
-    double median = mw_ridge_predict(work->lines + channel * (benchmark->width + 1),
-                                     work->standard + row * benchmark->width, benchmark->width) +
+    const float *standard = work->standard + row * benchmark->width;
+    double median = mw_ridge_predict(work->lines + channel * (benchmark->width + 1), standard, benchmark->width) +
+                    mw_bends_at(&model->bends, work->first_member, work->members, standard) +
                     model->calibration.trust * unit * middle;
     return (struct mw_band){
         (float)(median - widened(mw_bound_distance(&model->calibration.lower, unit * (middle - low)), reach)),

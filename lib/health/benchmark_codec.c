@@ -33,8 +33,10 @@ static void code_benchmark(const struct mw_codec *codec, struct mw_benchmark *be
     }
     code_ranges(codec, benchmark->seen, benchmark->width);
     code_ranges(codec, benchmark->familiar, benchmark->channel_count * benchmark->condition_count);
-    for (size_t c = 0; c < benchmark->channel_count; c++)
+    for (size_t c = 0; c < benchmark->channel_count; c++) {
         code_channel(codec, &benchmark->channels[c]);
+        mw_bends_code(codec, &benchmark->channels[c].bends, benchmark->width);
+    }
     mw_codec_doubles(codec, benchmark->lines, benchmark->channel_count * MW_MEMBERS * (benchmark->width + 1));
     mw_codec_count(codec, &benchmark->block_count, MW_COUNT(benchmark->block_starts));
     for (size_t block = 0; block < benchmark->block_count; block++)

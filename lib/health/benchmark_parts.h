@@ -3,16 +3,13 @@
 /* The inside of a benchmark, for the files that train, apply and store it. */
 
 #include "health/benchmark.h"
+#include "health/bends.h"
 #include "health/calibration.h"
 #include "health/remainder.h"
-#include "health/ridge.h"
-
-struct mw_feature_range {
-    float low, high; /* standardised */
-};
 
 struct mw_channel_model {
     struct mw_channel_facts facts;
+    struct mw_bends bends;
     double unit; /* of the remainder */
     struct mw_calibration calibration;
 };

@@ -132,13 +132,15 @@ static void describe_channel(struct mw_channel_facts *facts, const struct table 
 static double remainder_at(const struct mw_benchmark *benchmark, const struct table *table, size_t row, size_t channel,
                            size_t member)
 {
+    const float *inputs = table->inputs + row * benchmark->width;
     return table->targets[row * benchmark->channel_count + channel] -
-           mw_ridge_predict(mw_benchmark_line(benchmark, channel, member), table->inputs + row * benchmark->width,
-                            benchmark->width);
+           mw_ridge_predict(mw_benchmark_line(benchmark, channel, member), inputs, benchmark->width) -
+           mw_bends_at(&benchmark->channels[channel].bends, member, 1, inputs);
 }
 
 /* Least squares follows a wild value, so the lines are fitted without those. */
-static void fit_lines(struct mw_benchmark *benchmark, const struct table *table, size_t channel, double *values)
+static void fit_lines(struct mw_benchmark *benchmark, const struct table *table, size_t channel,
+                      const struct mw_benchmark *parent, double *values)
 {
     struct mw_channel_model *model = &benchmark->channels[channel];
     size_t count = table->rows.count;
@@ -152,7 +154,8 @@ static void fit_lines(struct mw_benchmark *benchmark, const struct table *table,
         bool is_wild = target > model->facts.range.p95 + 3 * range || target < model->facts.range.p05 - 3 * range;
         targets[row] = is_wild ? NAN : target;
     }
-    mw_ridge_fit(&rows, 0, mw_benchmark_line(benchmark, channel, 0));
+    const struct mw_bends *inherited = parent ? &parent->channels[channel].bends : NULL;
+    model->bends = mw_bends_fit(&rows, benchmark->seen, inherited, mw_benchmark_line(benchmark, channel, 0));
 
     for (size_t row = 0; row < count; row++)
         values[row] = isnan(targets[row])
@@ -237,7 +240,7 @@ struct mw_benchmark *mw_benchmark_train(const struct mw_samples *samples, const 
         if (!mw_benchmark_has_learnt(benchmark, c))
             continue;
         find_familiar_ranges(benchmark, &table, c, values);
-        fit_lines(benchmark, &table, c, values);
+        fit_lines(benchmark, &table, c, options->parent, values);
     }
     benchmark->remainder = mw_remainder_new(options->learner, benchmark->width, samples->channels);
     train_members(benchmark, &table, options->parent);

@@ -28,6 +28,8 @@ static const double WANDER_DAYS = 30;
 static const double NOVEL_WANDER = 0.3, NOVEL_NOISE = 0.2;
 /* A short baseline makes a season a hundred deviations. That much noise, which is never learnt away, hides any wear. */
 static const double MOST_NOVELTY = 5;
+/* Of the channel's healthy range: the most that a deviation of a new season is expected to put the benchmark off. */
+static const double SEASON_OF_RANGE = 0.04;
 static const double LARGEST_SURPRISE = 2.5; /* deviations */
 static const double SCALE_MEMORY_DAYS = 100;
 static const double LARGEST_CORRELATION = 0.9;
@@ -242,11 +244,13 @@ static double first_scale(double *residuals, size_t count, double noise)
 }
 
 /* The prior deviations of the weights. A straight line carried into a new season is off by a share of its slope,
- * however quiet the channel is from day to day. */
+ * however quiet the channel is from day to day. Nor is it further off for a noisy one: to expect several healthy ranges
+ * of a season is to excuse any wear that begins with it. */
 static void set_priors(struct mw_drift *drift, const struct mw_benchmark *benchmark, size_t index)
 {
     struct mw_drift_channel *channel = &drift->channels[index];
     MW_AUTOFREE double *deviations = MW_NEW(double, drift->size);
+    double season = fmin(0.7, SEASON_OF_RANGE * channel->range / channel->scale);
     deviations[WANDER] = MW_DRIFT_WANDER;
     deviations[CONSTANT] = 0.3;
     deviations[IS_NOVEL] = 1;
@@ -255,8 +259,8 @@ static void set_priors(struct mw_drift *drift, const struct mw_benchmark *benchm
         double slope = mw_benchmark_slope(benchmark, index, j) * drift->conditions[j].scale;
         own[INSIDE] = 0.6;
         own[INSIDE_SQUARED] = 0.25;
-        own[ABOVE] = own[BELOW] = hypot(0.7, 0.2 * slope / channel->scale);
-        own[TIMES_NOVELTY] = 0.5;
+        own[ABOVE] = own[BELOW] = hypot(season, 0.2 * slope / channel->scale);
+        own[TIMES_NOVELTY] = 0.7 * season;
     }
     mw_track_set_priors(&channel->track, deviations);
 }

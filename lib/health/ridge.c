@@ -12,24 +12,23 @@ static const double PENALTIES[] = { 3e-4, 3e-3, 3e-2, 0.3, 3 };
 /* A heavier penalty flattens the line that must carry into other seasons, so it has to be clearly better. */
 static const double CLEARLY_BETTER = 0.8;
 
-/* Sums of products of (inputs, 1, target - offset), as upper triangles: one for each third. */
-struct moments {
-    size_t size;
-    double offset;
-    double *sums;
-};
-
-static double *third_of(const struct moments *moments, size_t member)
+static double *third_of(const struct mw_ridge *ridge, size_t member)
 {
-    return moments->sums + member * moments->size * moments->size;
+    return ridge->sums + member * (ridge->width + 2) * (ridge->width + 2);
 }
 
-static void gather(const struct mw_training_rows *rows, size_t channel, struct moments *moments)
+static double rows_in(const double *sums, size_t width)
+{
+    return sums[width * (width + 2) + width];
+}
+
+struct mw_ridge mw_ridge_of(const struct mw_training_rows *rows, size_t channel)
 {
     enum {
         BATCH = 128
     };
-    size_t size = moments->size;
+    size_t size = rows->width + 2;
+    struct mw_ridge ridge = { rows->width, NAN, MW_NEW(double, MW_MEMBERS *size *size) };
     MW_AUTOFREE double *batch = MW_NEW(double, BATCH *size);
     for (size_t row = 0; row < rows->count;) {
         size_t member = rows->blind_member[row], filled = 0;
@@ -37,38 +36,45 @@ static void gather(const struct mw_training_rows *rows, size_t channel, struct m
             double target = rows->targets[row * rows->channels + channel], *out = batch + filled * size;
             if (isnan(target))
                 continue;
-            if (isnan(moments->offset))
-                moments->offset = target;
+            if (isnan(ridge.offset))
+                ridge.offset = target;
             for (size_t k = 0; k < rows->width; k++)
                 out[k] = rows->inputs[row * rows->width + k];
             out[size - 2] = 1;
-            out[size - 1] = target - moments->offset;
+            out[size - 1] = target - ridge.offset;
             filled++;
         }
         cblas_dsyrk(CblasColMajor, CblasUpper, CblasNoTrans, (int)size, (int)filled, 1, batch, (int)size, 1,
-                    third_of(moments, member), (int)size);
+                    third_of(&ridge, member), (int)size);
     }
+    return ridge;
 }
 
-static void solve(const struct moments *moments, size_t member, double penalty, double *line)
+void mw_ridge_release(struct mw_ridge *ridge)
 {
-    size_t size = moments->size, unknowns = size - 1, count_at = (size - 2) * size + size - 2;
+    free(ridge->sums);
+    ridge->sums = NULL;
+}
+
+static void solve(const struct mw_ridge *ridge, size_t member, const double *penalties, double *line)
+{
+    size_t size = ridge->width + 2, unknowns = size - 1;
     MW_AUTOFREE double *sums = MW_NEW(double, size *size);
     for (size_t turn = 1; turn <= MW_MEMBERS; turn++)
-        if (turn < MW_MEMBERS || sums[count_at] < 4)
-            cblas_daxpy((int)(size * size), 1, third_of(moments, (member + turn) % MW_MEMBERS), 1, sums, 1);
+        if (turn < MW_MEMBERS || rows_in(sums, ridge->width) < 4)
+            cblas_daxpy((int)(size * size), 1, third_of(ridge, (member + turn) % MW_MEMBERS), 1, sums, 1);
     for (size_t k = 0; k + 1 < unknowns; k++)
-        sums[k * size + k] += penalty * sums[count_at] + 0.1;
+        sums[k * size + k] += penalties[k] * rows_in(sums, ridge->width) + 0.1;
     memcpy(line, sums + unknowns * size, unknowns * sizeof(double));
     lapack_int n = (lapack_int)unknowns;
     if (LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'U', n, 1, sums, (lapack_int)size, line, n) != 0)
         memset(line, 0, unknowns * sizeof(double));
 }
 
-static double blind_square_error(const struct moments *moments, size_t member, const double *line)
+static double blind_square_error(const struct mw_ridge *ridge, size_t member, const double *line)
 {
-    size_t size = moments->size;
-    const double *sums = third_of(moments, member);
+    size_t size = ridge->width + 2;
+    const double *sums = third_of(ridge, member);
     double error = 0;
     for (size_t j = 0; j < size; j++)
         for (size_t i = 0; i <= j; i++)
@@ -77,26 +83,39 @@ static double blind_square_error(const struct moments *moments, size_t member, c
     return error;
 }
 
-void mw_ridge_fit(const struct mw_training_rows *rows, size_t channel, double *lines)
+double mw_ridge_solve(const struct mw_ridge *ridge, const double *penalties, double *lines)
 {
-    size_t length = rows->width + 1;
-    MW_AUTOFREE double *sums = MW_NEW(double, MW_MEMBERS *(length + 1) * (length + 1));
-    MW_AUTOFREE double *trial = MW_NEW(double, MW_MEMBERS *length);
-    struct moments moments = { length + 1, NAN, sums };
-    gather(rows, channel, &moments);
+    double error = 0, rows = 0;
+    for (size_t member = 0; member < MW_MEMBERS; member++) {
+        double *line = lines + member * (ridge->width + 1);
+        solve(ridge, member, penalties, line);
+        error += blind_square_error(ridge, member, line);
+        rows += rows_in(third_of(ridge, member), ridge->width);
+        line[ridge->width] += isnan(ridge->offset) ? 0 : ridge->offset;
+    }
+    return error / fmax(rows, 1);
+}
 
+void mw_ridge_choose_penalty(const struct mw_ridge *ridge, size_t count, double *penalties)
+{
+    MW_AUTOFREE double *lines = MW_NEW(double, MW_MEMBERS *(ridge->width + 1));
+    MW_AUTOFREE double *trial = mw_copy(penalties, ridge->width, sizeof(double));
     double best = INFINITY;
     for (size_t p = 0; p < MW_COUNT(PENALTIES); p++) {
-        double error = 0;
-        for (size_t member = 0; member < MW_MEMBERS; member++) {
-            solve(&moments, member, PENALTIES[p], trial + member * length);
-            error += blind_square_error(&moments, member, trial + member * length);
-        }
+        for (size_t k = 0; k < count; k++)
+            trial[k] = PENALTIES[p];
+        double error = mw_ridge_solve(ridge, trial, lines);
         if (p == 0 || error < CLEARLY_BETTER * best) {
             best = error;
-            memcpy(lines, trial, MW_MEMBERS * length * sizeof(double));
+            memcpy(penalties, trial, count * sizeof(double));
         }
     }
-    for (size_t member = 0; member < MW_MEMBERS && !isnan(moments.offset); member++)
-        lines[member * length + rows->width] += moments.offset;
+}
+
+void mw_ridge_fit(const struct mw_training_rows *rows, size_t channel, double *lines)
+{
+    MW_SCOPED(mw_ridge) ridge = mw_ridge_of(rows, channel);
+    MW_AUTOFREE double *penalties = MW_NEW(double, rows->width);
+    mw_ridge_choose_penalty(&ridge, rows->width, penalties);
+    mw_ridge_solve(&ridge, penalties, lines);
 }

@@ -21,6 +21,20 @@ struct mw_training_rows {
  * next to no rows learns from all. */
 void mw_ridge_fit(const struct mw_training_rows *rows, size_t channel, double *lines);
 
+/* The same in steps, for inputs that need penalties of their own. A penalty is per row. */
+struct mw_ridge {
+    size_t width;
+    double offset;
+    double *sums; /* of products of (inputs, 1, target - offset), as upper triangles: one for each third */
+};
+
+struct mw_ridge mw_ridge_of(const struct mw_training_rows *rows, size_t channel);
+void mw_ridge_release(struct mw_ridge *ridge);
+/* Fills lines[MW_MEMBERS][width + 1] for penalties[width], and returns the blind thirds' mean squared error. */
+double mw_ridge_solve(const struct mw_ridge *ridge, const double *penalties, double *lines);
+/* Sets the first `count` of penalties[width] to the one that suits the blind thirds. */
+void mw_ridge_choose_penalty(const struct mw_ridge *ridge, size_t count, double *penalties);
+
 static inline double mw_ridge_predict(const double *line, const float *inputs, size_t width)
 {
     double sum = line[width];

@@ -81,6 +81,24 @@ START_TEST(a_rough_zone_is_learnt_and_a_new_season_doubted)
 }
 END_TEST
 
+/* One load a day for two months, while the water, which the channel does not follow here, slowly warms. */
+START_TEST(a_rough_zone_seen_at_few_loads_is_not_put_down_to_the_season)
+{
+    MW_SCOPED(mw_samples) baseline = { .conditions = CONDITIONS, .channels = 1 };
+    struct mw_random random = { _i };
+    for (int day = 0; day < 60; day++) {
+        double load = mw_random_uniform(&random, 0, 100), water = 5 + day / 30.0;
+        for (int hour = 0; hour < 10; hour++)
+            add_record(&baseline, load, water, 0.3 * mw_random_normal(&random) - 2 * water);
+    }
+    MW_AUTO(mw_benchmark) benchmark = mw_benchmark_train(&baseline, &(struct mw_benchmark_options){ 0 });
+    ck_assert_double_lt(mw_benchmark_channel(benchmark, 0)->noise, 0.8);
+    for (int load = 10; load < 100; load += 10)
+        ck_assert_double_eq_tol(band_at(benchmark, load, 15, 0).median, swing_at(load, 0), 3);
+    check_encoding(benchmark);
+}
+END_TEST
+
 START_TEST(odd_channels_and_conditions_do_not_spoil_the_rest)
 {
     MW_SCOPED(mw_samples) baseline = plant(300, 4, 3);
@@ -131,6 +149,7 @@ MW_SUITE("health/benchmark")
 {
     tcase_add_loop_test(tests, a_rough_zone_is_learnt_and_a_new_season_doubted, MW_LEARNER_MSM_QRNN,
                         MW_LEARNER_GPR + 1);
+    tcase_add_loop_test(tests, a_rough_zone_seen_at_few_loads_is_not_put_down_to_the_season, 0, 4);
     tcase_add_test(tests, odd_channels_and_conditions_do_not_spoil_the_rest);
     tcase_add_loop_test(tests, tiny_baselines_give_a_band_or_none, 0, 4);
     tcase_add_test(tests, lags_follow_elapsed_time_and_a_value_is_held_for_its_spacing);

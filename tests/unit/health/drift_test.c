@@ -11,9 +11,10 @@ enum {
     NEVER = 100000
 };
 
-/* One channel with a daily deviation of 0.5, whose benchmark is up to 5 too low in summer. */
+/* One channel whose benchmark is up to 5 too low in summer. */
 struct plant {
     struct mw_random random;
+    double weather, noise; /* daily deviations of the ambient and of the channel */
     int day;
     struct mw_drift *drift;
 };
@@ -25,16 +26,17 @@ static void plant_release(struct plant *plant)
 
 static void make_day(struct plant *plant, double wear, double *day)
 {
-    double ambient = 12 - 10 * cos(2 * M_PI * (plant->day - 30) / 365) + 2.5 * mw_random_normal(&plant->random);
+    double ambient =
+        12 - 10 * cos(2 * M_PI * (plant->day - 30) / 365) + plant->weather * mw_random_normal(&plant->random);
     day[0] = ambient;
-    day[1] = wear + 0.35 * fmax(ambient - 10, 0) + 0.5 * mw_random_normal(&plant->random);
+    day[1] = wear + 0.35 * fmax(ambient - 10, 0) + plant->noise * mw_random_normal(&plant->random);
     day[2] = 20;
     plant->day++;
 }
 
-static struct plant plant_of(uint64_t seed)
+static struct plant plant_with(uint64_t seed, double weather, double noise)
 {
-    struct plant plant = { { seed } };
+    struct plant plant = { { seed }, weather, noise };
     MW_SCOPED(mw_frame) days = { .width = mw_day_width(1, 1) };
     MW_SCOPED(mw_samples) samples = { .conditions = 1, .channels = 1 };
     while (plant.day < BASELINE_DAYS) {
@@ -48,6 +50,11 @@ static struct plant plant_of(uint64_t seed)
     MW_AUTO(mw_benchmark) benchmark = mw_benchmark_train(&samples, &(struct mw_benchmark_options){ MW_LEARNER_GPR });
     plant.drift = mw_drift_new(benchmark, &days);
     return plant;
+}
+
+static struct plant plant_of(uint64_t seed)
+{
+    return plant_with(seed, 2.5, 0.5);
 }
 
 /* Goes on for that many days, and returns how many it took until the verdict first changed. */
@@ -94,6 +101,16 @@ START_TEST(a_ramp_is_found_in_any_season_and_stays_until_repaired)
     ck_assert_double_eq_tol(mw_drift_verdict(plant.drift, 0)->excess, 10, 4);
     /* The first case has worn through its only summers, so that season can pass for wear until it ends. */
     ck_assert_int_le(go_on(&plant, 200, 0, 0), _i == 0 ? 150 : 45);
+}
+END_TEST
+
+/* Without weather, the first summer rises as smoothly as wear does. By day 80 the wear is three healthy ranges. */
+START_TEST(a_noisy_channel_is_not_excused_by_its_first_summer)
+{
+    MW_SCOPED(plant) healthy = plant_with(_i, 0, 5);
+    ck_assert_int_eq(go_on(&healthy, 700, 0, 0), NEVER);
+    MW_SCOPED(plant) worn = plant_with(_i, 0, 5);
+    ck_assert_int_le(go_on(&worn, 150, 0, 0.65), 80);
 }
 END_TEST
 
@@ -152,6 +169,7 @@ MW_SUITE("health/drift")
 {
     tcase_add_loop_test(tests, ten_years_of_seasons_are_no_drift_and_take_no_room, 0, 4);
     tcase_add_loop_test(tests, a_ramp_is_found_in_any_season_and_stays_until_repaired, 0, 7);
+    tcase_add_loop_test(tests, a_noisy_channel_is_not_excused_by_its_first_summer, 0, 4);
     tcase_add_loop_test(tests, the_slowest_wear_is_not_swallowed, 0, 2);
     tcase_add_loop_test(tests, glitches_falls_and_their_ends_are_no_wear, 0, 4);
     tcase_add_loop_test(tests, a_repair_ends_a_drift_in_three_days_or_one_if_marked, 0, 2);
