@@ -11,8 +11,9 @@ enum {
  * baseline is soon a hundred deviations out, which would blind every channel. So the doubt ends at this many distances,
  * or at all that the line makes of the novelty, if that is more. */
 static const double MOST_DOUBT = 3;
-/* The allowance for wander, in those of the baseline, and the time in which it builds up. */
-static const double WANDERS = 3.5;
+/* The allowance for wander, and the time in which it builds up. One baseline's wander foretells the later one only
+ * roughly, so the allowance goes by its geometric mean with the bound's own distance. */
+static const double WANDERS = 2.2;
 static const int64_t WANDERING_TIME = 45 * MW_DAY;
 /* A condition further out than this, in deviations, tells nothing more. */
 static const double FARTHEST = 100;
@@ -266,10 +267,10 @@ void mw_benchmark_allow_for_wander(const struct mw_benchmark *benchmark, int64_t
     for (size_t row = 0; row < samples->count; row++) {
         double share = (double)MW_CLAMP(samples->times[row] - learnt_until, 0, WANDERING_TIME) / (double)WANDERING_TIME;
         for (size_t c = 0; c < samples->channels; c++, bands++) {
-            double wander = WANDERS * benchmark->channels[c].facts.wander, added = share * wander * wander;
+            double added = share * WANDERS * WANDERS * benchmark->channels[c].facts.wander;
             double below = bands->median - bands->lower, above = bands->upper - bands->median;
-            bands->lower = (float)(bands->median - sqrt(below * below + added));
-            bands->upper = (float)(bands->median + sqrt(above * above + added));
+            bands->lower = (float)(bands->median - sqrt(below * (below + added)));
+            bands->upper = (float)(bands->median + sqrt(above * (above + added)));
         }
     }
 }

@@ -25,7 +25,7 @@ static const int64_t LONGEST_EPISODE = 10 * MW_DAY;
 
 struct blame_channel {
     double usual, scale; /* of a run's residual */
-    double jump;         /* in scales: what the blamed condition does to it */
+    double jump;         /* in scales: the most that the blamed condition has done to it */
 };
 
 struct blame_condition {
@@ -197,7 +197,7 @@ static bool find_culprit(struct mw_blame *blame, const struct mw_benchmark *benc
             blame->verdict.condition = j;
             blame->verdict.offset = SHARES_OF_SEEN[s] * seen;
             for (size_t c = 0; c < run->channels; c++)
-                blame->channels[c].jump = jumps[c] - rest[c];
+                blame->channels[c].jump = fabs(jumps[c] - rest[c]);
         }
     }
     return is_found;
@@ -229,13 +229,19 @@ static void follow_episode(struct mw_blame *blame, const struct mw_benchmark *be
     }
 }
 
-/* Whether the channels are still off in the way that the blamed condition puts them. */
-static bool is_still_off(const struct mw_blame *blame, const double *jumps)
+/* Whether the channels are still off in the way that the blamed condition puts them. That is worked out anew for each
+ * run, as it changes with load and weather. */
+static bool is_still_off(struct mw_blame *blame, const struct mw_benchmark *benchmark, const struct mw_samples *run,
+                         const double *jumps)
 {
+    MW_AUTOFREE double *rest = MW_NEW(double, run->channels);
+    find_jumps(blame, benchmark, run, blame->verdict.condition, blame->verdict.offset, rest);
     double along = 0, length = 0;
-    for (size_t c = 0; c < blame->channel_count; c++) {
-        along += jumps[c] * blame->channels[c].jump;
-        length += jumps[c] == 0 ? 0 : pow(blame->channels[c].jump, 2);
+    for (size_t c = 0; c < run->channels; c++) {
+        double caused = jumps[c] - rest[c];
+        along += jumps[c] * caused;
+        length += caused * caused;
+        blame->channels[c].jump = fmax(blame->channels[c].jump, fabs(caused));
     }
     return along >= 0.35 * length;
 }
@@ -251,7 +257,7 @@ void mw_blame_add_run(struct mw_blame *blame, const struct mw_benchmark *benchma
     find_misfits(blame, benchmark, &few, misfits);
 
     bool is_confirmed = blame->verdict.state == MW_BLAME_CONFIRMED;
-    bool is_off = is_confirmed ? is_still_off(blame, jumps) : has_jumped(jumps, few.channels);
+    bool is_off = is_confirmed ? is_still_off(blame, benchmark, &few, jumps) : has_jumped(jumps, few.channels);
     blame->calm_runs = is_off ? 0 : blame->calm_runs + 1;
     if (is_off && !is_confirmed) {
         follow_episode(blame, benchmark, &few, jumps, misfits);
@@ -271,7 +277,7 @@ const struct mw_blame_verdict *mw_blame_verdict(const struct mw_blame *blame)
 
 bool mw_blame_excuses(const struct mw_blame *blame, size_t channel)
 {
-    return blame->verdict.state != MW_BLAME_NONE && fabs(blame->channels[channel].jump) > 0.5;
+    return blame->verdict.state != MW_BLAME_NONE && blame->channels[channel].jump > 0.5;
 }
 
 void mw_blame_pardon(struct mw_blame *blame)

@@ -151,6 +151,21 @@ def test_a_condition_that_jumps_is_blamed_instead_of_its_channels(station, colum
     assert (subject, last) == (column, "cleared") and 100 < raised < 108 and 140 < cleared < 145
 
 
+def test_blame_outlasts_days_on_which_the_condition_matters_little_and_holds_back_a_generation(station):
+    station.write(STATION.replace(", swing]", "]"))
+    history, noise = plant(170), np.random.default_rng(1).normal(0, 0.2, (2, 170 * 24))
+    load, water = history.columns["load"], history.columns["water"]
+    load = np.where(between(history, 112, 122), 30 + load / 10, load)
+    history = History(history.times, {
+        **history.columns, "load": load + 10 * between(history, 100, 140) * (load > 0),
+        "bearing": 40 + water + 2e-7 * load ** 4 + noise[0], "stator": 30 + water + 4e-7 * load ** 4 + noise[1]})
+    generations = [replay(station, history, *days).json("status")[0]["coverage"]["generating"]["generation"]
+                   for days in ((0, 100), (100, 140), (140, 170))]
+    [(_, _, raised), (_, _, cleared)] = changes(station, history, "sensor")
+    assert 100 < raised < 108 and 140 < cleared < 145 and changes(station, history) == []
+    assert generations[0] == generations[1] < generations[2]
+
+
 def test_a_fault_that_heats_everything_is_not_blamed_on_a_sensor(station):
     history = plant(130)
     history = history.plus("bearing", 4.0 * between(history, 100, 999)).plus("stator", 6.0 * between(history, 100, 999))

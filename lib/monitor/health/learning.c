@@ -191,6 +191,9 @@ bool mw_scorer_review(struct mw_scorer *scorer, int64_t now, struct mw_error *er
     if (!env->unit->baseline.grow || now < scorer->last_review + BETWEEN_GENERATIONS ||
         scorer->last_review >= growth_end || scorer->generations == MW_MOST_GENERATIONS)
         return true;
+    /* Blame compares the residuals with those before the jump, which a new generation would not share. */
+    if (mw_blame_verdict(scorer->blame)->state != MW_BLAME_NONE)
+        return true;
     scorer->last_review = now;
     scorer->unsaved.rest = true;
 

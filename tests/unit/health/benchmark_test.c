@@ -99,6 +99,24 @@ START_TEST(a_rough_zone_seen_at_few_loads_is_not_put_down_to_the_season)
 }
 END_TEST
 
+START_TEST(a_calm_baseline_allows_for_some_wander_and_a_restless_one_not_for_ever_more)
+{
+    MW_SCOPED(mw_samples) baseline = plant(600, 1, 5);
+    for (size_t row = 0; row < baseline.count && _i; row++)
+        baseline.targets[row] += row / 50 % 2 ? 4.0F : -4.0F;
+    MW_AUTO(mw_benchmark) benchmark = mw_benchmark_train(&baseline, &(struct mw_benchmark_options){ 0 });
+    MW_SCOPED(mw_samples) later = plant(4000, 1, 6);
+    MW_AUTOFREE struct mw_band *bands = MW_NEW(struct mw_band, later.count);
+    mw_benchmark_predict(benchmark, later.inputs, later.count, bands);
+    double first_width = bands[0].upper - bands[0].lower, covered = 0;
+    mw_benchmark_allow_for_wander(benchmark, -365 * MW_DAY, &later, bands);
+    for (size_t row = 0; row < later.count; row++)
+        covered += later.targets[row] + 0.6 <= bands[row].upper;
+    ck_assert_double_gt(covered / 4000, 0.9);
+    ck_assert_double_lt(bands[0].upper - bands[0].lower, (_i ? 2.4 : 1.4) * first_width);
+}
+END_TEST
+
 START_TEST(odd_channels_and_conditions_do_not_spoil_the_rest)
 {
     MW_SCOPED(mw_samples) baseline = plant(300, 4, 3);
@@ -150,6 +168,7 @@ MW_SUITE("health/benchmark")
     tcase_add_loop_test(tests, a_rough_zone_is_learnt_and_a_new_season_doubted, MW_LEARNER_MSM_QRNN,
                         MW_LEARNER_GPR + 1);
     tcase_add_loop_test(tests, a_rough_zone_seen_at_few_loads_is_not_put_down_to_the_season, 0, 4);
+    tcase_add_loop_test(tests, a_calm_baseline_allows_for_some_wander_and_a_restless_one_not_for_ever_more, 0, 2);
     tcase_add_test(tests, odd_channels_and_conditions_do_not_spoil_the_rest);
     tcase_add_loop_test(tests, tiny_baselines_give_a_band_or_none, 0, 4);
     tcase_add_test(tests, lags_follow_elapsed_time_and_a_value_is_held_for_its_spacing);
