@@ -30,6 +30,8 @@
 /* A modulation shallower than this is not believed, however still the envelope is otherwise. */
 #define LEAST_ENVELOPE_FLOOR 1e-3
 #define SILENT_ENDING 0.1
+/* A line that keeps less of its height when the envelope is sampled otherwise was never there. */
+#define LEAST_KEPT 0.4
 
 struct work {
     const struct mw_analysis_settings *settings;
@@ -41,6 +43,7 @@ struct work {
     struct mw_demodulator *demodulator;
     double envelope_top_hz;
     struct mw_band_peaks bands[MOST_BANDS];
+    bool is_cleaned[MOST_BANDS];
     size_t band_count;
     struct mw_band most_impulsive;
     double highest_kurtosis;
@@ -184,6 +187,45 @@ static void search_bands(struct work *work, double top_hz, size_t samples)
         search_division(work, top_hz, division);
 }
 
+static bool is_folded(const struct mw_envelope *finer, const struct mw_line *line)
+{
+    double reach_hz = finer->spectrum.resolution_hz;
+    return mw_spectrum_peak(&finer->spectrum, line->hz - reach_hz, line->hz + reach_hz).amplitude <
+           LEAST_KEPT * line->amplitude;
+}
+
+/* If a family starts at a folded beat, rids its band of all such lines and gives true. A gear's beats lie on the
+ * shaft's orders, where they count for nothing, but folded they can land on a bearing's. */
+static bool drop_folded_lines(struct work *work, const struct mw_signature *signature)
+{
+    size_t index = 0, kept = 0;
+    while (index < work->band_count && (work->bands[index].band.low_hz != signature->band.low_hz ||
+                                        work->bands[index].band.high_hz != signature->band.high_hz))
+        index++;
+    MW_SCOPED(mw_envelope) finer = { 0 };
+    if (index == work->band_count || work->is_cleaned[index] ||
+        !mw_demodulator_finer_envelope(work->demodulator, signature->band, work->envelope_top_hz, &finer) ||
+        !is_folded(&finer, signature->lines))
+        return false;
+    struct mw_peaks *peaks = &work->bands[index].peaks;
+    for (size_t i = 0; i < peaks->count; i++)
+        if (!is_folded(&finer, &peaks->items[i]))
+            peaks->items[kept++] = peaks->items[i];
+    peaks->count = kept;
+    return work->is_cleaned[index] = true;
+}
+
+static void judge_bearing(struct work *work)
+{
+    struct mw_signature *signatures = work->analysis->signatures;
+    for (bool again = true; again;) {
+        mw_judge_bearing(work->bands, work->band_count, &work->machine, signatures);
+        again = false;
+        for (enum mw_fault fault = MW_FAULT_OUTER_RACE; fault <= MW_FAULT_CAGE; fault++)
+            again |= signatures[fault].confidence >= MW_FINDING_FROM / 2 && drop_folded_lines(work, &signatures[fault]);
+    }
+}
+
 static struct mw_band band_to_show(const struct work *work)
 {
     enum mw_fault faults[MW_FAULT_COUNT];
@@ -207,7 +249,7 @@ static void judge_envelopes(struct work *work, const struct mw_waveform *wavefor
         read_bearing_levels(work, (struct mw_band){ WIDE_BAND_FROM * top_hz, top_hz });
         search_bands(work, top_hz, waveform->count);
     }
-    mw_judge_bearing(work->bands, work->band_count, &work->machine, work->analysis->signatures);
+    judge_bearing(work);
     mw_demodulator_envelope(work->demodulator, band_to_show(work), work->envelope_top_hz, &work->analysis->envelope);
 }
 

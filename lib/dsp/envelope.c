@@ -14,14 +14,19 @@
 #define HANN_FOURTH (35.0 / 128)
 
 struct mw_demodulator {
-    float complex *bins, *band, *analytic; /* each with room for size / 2 + 1 */
+    float complex *bins, *band, *analytic; /* each with room for the widest band, sampled finely */
     size_t count, size;
     double step_hz;
 };
 
+static size_t finer_size(size_t size)
+{
+    return mw_fft_size(size + size / 8);
+}
+
 struct mw_demodulator *mw_demodulator_new(const struct mw_waveform *waveform, struct mw_spectrum *spectrum)
 {
-    size_t size = mw_fft_size(waveform->count), room = mw_fft_size(size / 2) + 1;
+    size_t size = mw_fft_size(waveform->count), room = finer_size(mw_fft_size(size / 2)) + 1;
     struct mw_demodulator *demodulator = MW_NEW(struct mw_demodulator, 1);
     *demodulator = (struct mw_demodulator){
         .bins = mw_fft_alloc(room, sizeof(float complex)),
@@ -71,8 +76,8 @@ static float *thin_out(const float *magnitudes, size_t groups, size_t group_size
     return thinned;
 }
 
-bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band band, double top_hz,
-                             struct mw_envelope *envelope)
+static bool demodulate(struct mw_demodulator *demodulator, struct mw_band band, double top_hz, bool finer,
+                       struct mw_envelope *envelope)
 {
     double first = fmax(round(band.low_hz / demodulator->step_hz), 0);
     double until = fmin(round(band.high_hz / demodulator->step_hz), (double)demodulator->size / 2);
@@ -80,7 +85,7 @@ bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band 
         return false;
 
     /* Moving the band down to zero leaves its magnitude alone, and needs only as many samples as it has bins. */
-    size_t width = (size_t)(until - first), size = mw_fft_size(width);
+    size_t width = (size_t)(until - first), usual = mw_fft_size(width), size = finer ? finer_size(usual) : usual;
     memcpy(demodulator->band, demodulator->bins + (size_t)first, width * sizeof(float complex));
     memset(demodulator->band + width, 0, (size - width) * sizeof(float complex));
     mw_fft_backward(demodulator->band, demodulator->analytic, size);
@@ -91,12 +96,25 @@ bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band 
     *envelope = (struct mw_envelope){ .band = { first * demodulator->step_hz, until * demodulator->step_hz } };
 
     double rate_hz = (double)size * demodulator->step_hz;
-    size_t group_size = (size_t)fmax(fmin(rate_hz / (SAMPLES_PER_PERIOD * top_hz), (double)count / MW_BLOCK), 1);
+    double most = (double)usual * demodulator->step_hz / (SAMPLES_PER_PERIOD * top_hz);
+    size_t group_size = (size_t)fmax(fmin(most, (double)count / MW_BLOCK), 1);
     float *thinned = thin_out(magnitudes, count / group_size, group_size, &envelope->mean);
     measure(magnitudes, count, envelope->mean, envelope);
     envelope->spectrum =
         mw_spectrum_of_windowed(thinned, count / group_size, rate_hz / (double)group_size, demodulator->analytic);
     return true;
+}
+
+bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band band, double top_hz,
+                             struct mw_envelope *envelope)
+{
+    return demodulate(demodulator, band, top_hz, false, envelope);
+}
+
+bool mw_demodulator_finer_envelope(struct mw_demodulator *demodulator, struct mw_band band, double top_hz,
+                                   struct mw_envelope *envelope)
+{
+    return demodulate(demodulator, band, top_hz, true, envelope);
 }
 
 void mw_envelope_release(struct mw_envelope *envelope)

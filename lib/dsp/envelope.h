@@ -27,4 +27,8 @@ MW_DEFINE_AUTO(mw_demodulator);
  * of the band. */
 bool mw_demodulator_envelope(struct mw_demodulator *demodulator, struct mw_band band, double top_hz,
                              struct mw_envelope *envelope);
+/* An envelope is sampled sparingly, so the beat of two tones far apart in the band may fold down to a false line. This
+ * samples it a little faster, which moves such lines and leaves true ones in place. */
+bool mw_demodulator_finer_envelope(struct mw_demodulator *demodulator, struct mw_band band, double top_hz,
+                                   struct mw_envelope *envelope);
 void mw_envelope_release(struct mw_envelope *envelope);

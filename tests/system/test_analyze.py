@@ -146,6 +146,16 @@ def test_knocks_in_step_with_the_shaft_are_no_bearing_fault(tmp_path, per_turn):
     assert faults_of(result, BEARING_FAULTS) == []
 
 
+@pytest.mark.parametrize("teeth", [23, 31, 47])
+def test_the_beats_of_a_sound_gear_are_no_bearing_fault_at_any_speed(tmp_path, teeth):
+    random, time = np.random.default_rng(teeth), np.arange(MOTOR.rate) / MOTOR.rate
+    for rpm in range(1700, 3600, 50):
+        angle = 2 * np.pi * rpm / 60 * time
+        samples = np.sin(angle) + np.sin(teeth * angle) * (1 + 0.4 * np.cos(angle)) + random.normal(0, 0.2, len(time))
+        result, = analyze(write_wave(tmp_path / "gear.wav", MOTOR.rate, samples), *MOTOR.but(rpm=rpm).flags())
+        assert faults_of(result, BEARING_FAULTS) == [], rpm
+
+
 @needs_data
 def test_real_bearing_sets():
     assert all(faults_of(row["result"]) == [row["label"]] for row in vibration.analyze_real("mfpt"))
