@@ -17,6 +17,8 @@ enum {
 #define DOUBT 0.01
 #define DISTANCE_POWER 3
 #define NO_DISTANCE 0.5
+#define MISMATCH_COST 0.5
+#define ROOM_FOR_A_MATCH 0.5
 
 void mw_classifier_free(struct mw_classifier *classifier)
 {
@@ -24,6 +26,7 @@ void mw_classifier_free(struct mw_classifier *classifier)
         return;
     for (size_t i = 0; i < MW_MAX_CLASSES; i++)
         free(classifier->labels[i]);
+    mw_patterns_release(&classifier->patterns);
     mw_exemplars_release(&classifier->exemplars);
     free(classifier->centres);
     free(classifier->gains);
@@ -49,12 +52,11 @@ bool mw_classifier_check_label(const char *label, struct mw_error *err)
     return true;
 }
 
-static void measure_distances(const struct mw_classifier *classifier, const struct mw_segments *segments,
-                              double *distances)
+static float *profile_of(const struct mw_segments *segments)
 {
-    MW_AUTOFREE float *profile = MW_NEW(float, 2 * segments->bands);
+    float *profile = MW_NEW(float, 2 * segments->bands);
     mw_segments_average(segments, profile);
-    mw_exemplars_distances(&classifier->exemplars, profile, distances);
+    return profile;
 }
 
 /* For a model of many speeds and a record of none: the speed at which it looks most like something learnt. */
@@ -70,7 +72,8 @@ static double likeliest_speed(const struct mw_classifier *classifier, const stru
             continue;
         MW_SCOPED(mw_segments)
         segments = mw_segments_of(sampling, record->samples, record->count, record->rate_hz, hz, SEARCH_SEGMENTS);
-        measure_distances(classifier, &segments, distances);
+        MW_AUTOFREE float *profile = profile_of(&segments);
+        mw_exemplars_distances(&classifier->exemplars, profile, distances);
         for (size_t category = 0; category < classifier->exemplars.classes; category++)
             if (distances[category] < least) {
                 least = distances[category];
@@ -100,13 +103,26 @@ static void vote(const struct mw_classifier *classifier, const struct mw_segment
     }
 }
 
-static struct mw_classification decide(const struct mw_classifier *classifier, const double *votes,
-                                       const double *distances)
+/* A record may lie further from a class if it has that class's lines, and no other's. */
+static double novelty_of(const struct mw_exemplars *exemplars, const double *distances, const double *mismatches,
+                         size_t category)
 {
+    double lead = fmin(mw_exemplars_nearest_rival(exemplars, mismatches, category), 1) - mismatches[category];
+    double room = 1 + ROOM_FOR_A_MATCH * pow(fmax(lead, 0), 3);
+    return fmax(mw_exemplars_novelty(exemplars, distances, category) / room, mismatches[category]);
+}
+
+static struct mw_classification decide(const struct mw_classifier *classifier, const double *votes,
+                                       const float *profile)
+{
+    double distances[MW_MAX_CLASSES], mismatches[MW_MAX_CLASSES];
+    mw_exemplars_distances(&classifier->exemplars, profile, distances);
+    mw_patterns_mismatches(&classifier->patterns, profile, mismatches);
     size_t best = 0;
     double total = 0, highest = 0;
     for (size_t category = 0; category < classifier->exemplars.classes; category++) {
-        double weight = (votes[category] + DOUBT) / pow(distances[category] + NO_DISTANCE, DISTANCE_POWER);
+        double distance = (distances[category] + NO_DISTANCE) * (1 + MISMATCH_COST * pow(mismatches[category], 2));
+        double weight = (votes[category] + DOUBT) / pow(distance, DISTANCE_POWER);
         total += weight;
         if (weight > highest) {
             highest = weight;
@@ -114,7 +130,7 @@ static struct mw_classification decide(const struct mw_classifier *classifier, c
         }
     }
     const char *label = classifier->labels[best];
-    double novelty = mw_exemplars_novelty(&classifier->exemplars, distances, best);
+    double novelty = novelty_of(&classifier->exemplars, distances, mismatches, best);
     if (novelty > 1)
         return (struct mw_classification){ MW_CLASS_UNKNOWN, label, 1 - 0.5 / (novelty * novelty), novelty };
     return (struct mw_classification){ label, label, highest / total, novelty };
@@ -135,9 +151,9 @@ bool mw_classifier_classify(const struct mw_classifier *classifier, const float 
         return false;
 
     MW_SCOPED(mw_segments) segments = mw_segments_of(sampling, samples, count, rate_hz, shaft_hz, MOST_SEGMENTS);
-    double votes[MW_MAX_CLASSES] = { 0 }, distances[MW_MAX_CLASSES];
+    double votes[MW_MAX_CLASSES] = { 0 };
     vote(classifier, &segments, votes);
-    measure_distances(classifier, &segments, distances);
-    *result = decide(classifier, votes, distances);
+    MW_AUTOFREE float *profile = profile_of(&segments);
+    *result = decide(classifier, votes, profile);
     return true;
 }

@@ -6,8 +6,6 @@
 #include <float.h>
 #include <math.h>
 
-#define GAIN_TOLERANCE 0.15F /* amplitudes of one machine differ by about this share */
-#define NEIGHBOUR_SHARE 0.7F /* how much of a band a line in the next one explains */
 #define USUAL_DEVIATIONS 1.5F
 #define TWIN_SHARE 0.2
 
@@ -34,22 +32,17 @@ void mw_exemplars_add(struct mw_exemplars *exemplars, struct mw_exemplar exempla
     MW_PUSH(exemplars->list, exemplar);
 }
 
-static float explained(const float *amplitudes, size_t band, size_t bands)
-{
-    float neighbour = MW_MAX(amplitudes[band - (band > 0)], amplitudes[band + (band + 1 < bands)]);
-    return MW_MAX(amplitudes[band], NEIGHBOUR_SHARE * neighbour);
-}
-
 /* Only what exceeds noise and tolerance counts, so one new line shows among hundreds of bands; it counts by its
  * logarithm, so one loud line does not decide alone. */
 static float squared_gap(const float *first, const float *second, size_t band, size_t bands)
 {
     float usual =
-        first[bands + band] + second[bands + band] + GAIN_TOLERANCE * GAIN_TOLERANCE * first[band] * second[band];
+        first[bands + band] + second[bands + band] + MW_GAIN_TOLERANCE * MW_GAIN_TOLERANCE * first[band] * second[band];
     float gap = first[band] - second[band];
     if (!(gap * gap > USUAL_DEVIATIONS * USUAL_DEVIATIONS * usual))
         return 0;
-    gap = gap > 0 ? first[band] - explained(second, band, bands) : second[band] - explained(first, band, bands);
+    gap = gap > 0 ? first[band] - mw_band_explained(second, band, bands)
+                  : second[band] - mw_band_explained(first, band, bands);
     float deviations = gap / sqrtf(usual);
     float excess = deviations > USUAL_DEVIATIONS ? logf(1 + MW_MIN(deviations, 1e6F) - USUAL_DEVIATIONS) : 0;
     return excess * excess;
@@ -93,7 +86,7 @@ void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *p
     distances_without(exemplars, profile, NO_SOURCE, distances);
 }
 
-static double nearest_rival(const struct mw_exemplars *exemplars, const double *distances, size_t category)
+double mw_exemplars_nearest_rival(const struct mw_exemplars *exemplars, const double *distances, size_t category)
 {
     double rival = INFINITY;
     for (size_t other = 0; other < exemplars->classes; other++)
@@ -105,7 +98,7 @@ static double nearest_rival(const struct mw_exemplars *exemplars, const double *
 /* A record may lie far from its class if every other class is much further still. */
 double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t category)
 {
-    double rival = nearest_rival(exemplars, distances, category);
+    double rival = mw_exemplars_nearest_rival(exemplars, distances, category);
     double ambiguity = distances[category] < rival ? distances[category] / rival : 1;
     return distances[category] / (exemplars->radii[category] * (2.3 - 1.4 * ambiguity));
 }
@@ -147,7 +140,7 @@ static float radius_of(const struct mw_exemplars *exemplars, const double *dista
         if (exemplar->category != category || exemplar->made)
             continue;
         own[count] = isfinite(distances[category]) ? distances[category] : 0;
-        rivals[count] = fmin(nearest_rival(exemplars, distances, category), FLT_MAX);
+        rivals[count] = fmin(mw_exemplars_nearest_rival(exemplars, distances, category), FLT_MAX);
         members[count++] = exemplar;
     }
     for (size_t i = 0; i < count; i++)

@@ -31,6 +31,8 @@ void mw_exemplars_calibrate(struct mw_exemplars *exemplars);
 
 /* The distance to each class's nearest exemplar. */
 void mw_exemplars_distances(const struct mw_exemplars *exemplars, const float *profile, double *distances);
+/* The least of the other classes' distances. */
+double mw_exemplars_nearest_rival(const struct mw_exemplars *exemplars, const double *distances, size_t category);
 /* Above 1 for a record that should not be given that class's name. */
 double mw_exemplars_novelty(const struct mw_exemplars *exemplars, const double *distances, size_t category);
 

@@ -47,6 +47,14 @@ size_t mw_sampling_bands(const struct mw_sampling *sampling)
            place_bands(&envelope_scale, sampling->segment, corners);
 }
 
+size_t mw_sampling_spectrum_centres(const struct mw_sampling *sampling, double *centres)
+{
+    double corners[MOST_BANDS];
+    size_t count = place_bands(&spectrum_scale, sampling->segment, corners);
+    memcpy(centres, corners + 1, count * sizeof(*centres));
+    return count;
+}
+
 double mw_sampling_stretched_rate(const struct mw_sampling *sampling, double rate_hz, double shaft_hz)
 {
     if (!(shaft_hz > 0 && sampling->usual_hz[0] > 0))
@@ -70,6 +78,15 @@ bool mw_sampling_accepts(const struct mw_sampling *sampling, size_t count, doubl
     return true;
 }
 
+/* A low quantile, since among the first bands most may hold a line. */
+double mw_band_floor(const double *levels, size_t band, size_t bands)
+{
+    double around[2 * FLOOR_REACH + 1];
+    size_t first = band > FLOOR_REACH ? band - FLOOR_REACH : 0, end = MW_MIN(band + FLOOR_REACH + 1, bands);
+    memcpy(around, levels + first, (end - first) * sizeof(double));
+    return mw_quantile_in_place(around, end - first, 0.3);
+}
+
 /* One segment's transform. */
 struct transform {
     const struct mw_sampling *sampling;
@@ -84,7 +101,7 @@ struct transform {
 static size_t fill_bands(const struct transform *t, const struct scale *scale, const float complex *bins, double gain,
                          double whole_power, double highest, float *amplitudes, float *variances)
 {
-    double corners[MOST_BANDS], powers[MOST_BANDS], around[2 * FLOOR_REACH + 1];
+    double corners[MOST_BANDS], powers[MOST_BANDS];
     size_t count = place_bands(scale, t->sampling->segment, corners), known = 0;
     for (; known < count && corners[known + 2] <= highest; known++) {
         double low = corners[known] * t->bins_per_cycle, peak = corners[known + 1] * t->bins_per_cycle;
@@ -104,9 +121,7 @@ static size_t fill_bands(const struct transform *t, const struct scale *scale, c
         if (band >= known)
             continue;
         size_t first = band > FLOOR_REACH ? band - FLOOR_REACH : 0, end = MW_MIN(band + FLOOR_REACH + 1, known);
-        memcpy(around, powers + first, (end - first) * sizeof(double));
-        /* A low quantile, since among the first bands most may hold a line. */
-        double floor = 1.3 * mw_quantile_in_place(around, end - first, 0.3);
+        double floor = 1.3 * mw_band_floor(powers, band, known);
         double looks = (corners[band + 2] - corners[band]) / (2 * NARROWEST) * t->filled;
         /* In a short record a line spreads over its neighbours. */
         double smear = 0;

@@ -12,6 +12,9 @@ enum {
     MW_LARGEST_SHORTFALL = 4, /* a record may have a quarter of the segment's length, and of the model's rate */
 };
 
+/* Amplitudes of one machine differ by about this share. */
+#define MW_GAIN_TOLERANCE 0.15F
+
 struct mw_sampling {
     double rate_hz; /* sets the highest band */
     size_t segment; /* samples at that rate; sets the narrowest band */
@@ -27,6 +30,8 @@ double mw_sampling_stretched_rate(const struct mw_sampling *sampling, double rat
 bool mw_sampling_accepts(const struct mw_sampling *sampling, size_t count, double rate_hz, double shaft_hz,
                          struct mw_error *err);
 size_t mw_sampling_bands(const struct mw_sampling *sampling);
+/* The spectrum's bands come first. Gives their number, and each one's centre in cycles a segment. */
+size_t mw_sampling_spectrum_centres(const struct mw_sampling *sampling, double *centres);
 
 /* A profile is `bands` amplitudes, then the variance that noise gives each: infinite where the record's rate is too
  * low to tell. */
@@ -47,3 +52,12 @@ void mw_segments_window(const struct mw_segments *segments, size_t segment, doub
 
 /* A band's level in dB, kept clear of the deep troughs that noise has; NAN if it cannot be told. */
 float mw_band_level(float amplitude, float variance);
+/* The level of the bands around one, leaving aside their lines. */
+double mw_band_floor(const double *levels, size_t band, size_t bands);
+
+/* A band's amplitude, or as much of it as a line in the next band explains. */
+static inline float mw_band_explained(const float *amplitudes, size_t band, size_t bands)
+{
+    float neighbour = MW_MAX(amplitudes[band - (band > 0)], amplitudes[band + (band + 1 < bands)]);
+    return MW_MAX(amplitudes[band], 0.7F * neighbour);
+}

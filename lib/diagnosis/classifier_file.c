@@ -71,6 +71,12 @@ static bool decode_bands(struct mw_classifier *classifier, struct mw_reader *rea
     return true;
 }
 
+static bool decode_exemplars(struct mw_classifier *classifier, struct mw_reader *reader)
+{
+    return mw_exemplars_decode(&classifier->exemplars, reader) &&
+           mw_patterns_decode(&classifier->patterns, &classifier->sampling, &classifier->exemplars, reader);
+}
+
 static bool network_fits(const struct mw_classifier *classifier)
 {
     const struct mw_cnn_gru_shape *shape = mw_cnn_gru_shape(classifier->network);
@@ -96,6 +102,7 @@ void mw_classifier_encode(const struct mw_classifier *classifier, struct mw_byte
     mw_bytes_put_floats(out, classifier->centres, bands);
     mw_bytes_put_floats(out, classifier->gains, bands);
     mw_exemplars_encode(&classifier->exemplars, out);
+    mw_patterns_encode(&classifier->patterns, out);
     mw_cnn_gru_encode(classifier->network, out);
     uint32_t checksum = checksum_of(out->data + start, out->size - start);
     mw_bytes_put(out, &checksum, CHECKSUM_SIZE);
@@ -124,11 +131,11 @@ static bool check_wrapping(const uint8_t *data, size_t size, struct mw_reader *r
 
 static bool decode_content(struct mw_classifier *classifier, struct mw_reader *reader, struct mw_error *err)
 {
-    const char *part = !decode_sampling(&classifier->sampling, reader)        ? "rates and lengths"
-                       : !decode_labels(classifier, reader)                   ? "labels"
-                       : !decode_bands(classifier, reader)                    ? "bands"
-                       : !mw_exemplars_decode(&classifier->exemplars, reader) ? "exemplars"
-                                                                              : NULL;
+    const char *part = !decode_sampling(&classifier->sampling, reader) ? "rates and lengths"
+                       : !decode_labels(classifier, reader)            ? "labels"
+                       : !decode_bands(classifier, reader)             ? "bands"
+                       : !decode_exemplars(classifier, reader)         ? "exemplars"
+                                                                       : NULL;
     if (part)
         return mw_fail(err, MW_ERR_DAMAGED, "the model is damaged: its %s are not possible", part);
     classifier->network = mw_cnn_gru_decode(reader, err);

@@ -3,15 +3,15 @@
 /* The inside of a classifier, shared by its training, its file and its use. */
 
 #include "diagnosis/classifier.h"
-#include "diagnosis/classifier_exemplars.h"
-#include "diagnosis/classifier_features.h"
+#include "diagnosis/classifier_patterns.h"
 #include "nn/cnn_gru.h"
 
 struct mw_classifier {
     struct mw_sampling sampling;
     char *labels[MW_MAX_CLASSES];
     struct mw_exemplars exemplars; /* holds the numbers of classes and bands */
-    float *centres, *gains;        /* from each band's level to the network's extra */
+    struct mw_patterns patterns;
+    float *centres, *gains; /* from each band's level to the network's extra */
     struct mw_cnn_gru *network;
 };
 

@@ -179,6 +179,7 @@ const struct mw_classifier *mw_trainer_run(struct mw_trainer *trainer, size_t st
     struct mw_classifier *classifier = trainer->classifier;
     size_t bands = classifier->exemplars.bands, example_size = classifier->sampling.window + bands;
     mw_exemplars_calibrate(&classifier->exemplars);
+    mw_patterns_learn(&classifier->patterns, &classifier->sampling, &classifier->exemplars);
     classifier->centres = MW_NEW(float, bands);
     classifier->gains = MW_NEW(float, bands);
     for (size_t band = 0; band < bands; band++)

@@ -31,6 +31,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
         model->exemplars.radii[i] = 1;
         mw_exemplars_add(&model->exemplars, (struct mw_exemplar){ i, .profile = ones(2 * bands) });
     }
+    mw_patterns_learn(&model->patterns, &model->sampling, &model->exemplars);
     model->centres = ones(bands);
     model->gains = ones(bands);
     model->network = mw_cnn_gru_new(&(struct mw_cnn_gru_shape){ 4, 2, 2, 3, 2, bands, 2, 2 }, 1);

@@ -63,6 +63,18 @@ def test_a_model_of_many_speeds_needs_no_speed(tmp_path):
     assert_named(train(tmp_path, rig.write(tmp_path, labels, 15, 1), *BRIEF), rig.write(tmp_path, labels, 5, 2))
 
 
+@pytest.mark.parametrize("stranger", ["blade-passing", "draft-tube"])
+def test_a_fault_taught_only_within_mixtures_is_unknown_alone(tmp_path, stranger):
+    rig, labels = Rig(mixture=()), [label for label in CLASSES if label != stranger]
+    trained = train(tmp_path, rig.write(tmp_path, labels, 40, 1), *BRIEF, "--width", 16)
+    assert_named(trained, relabel(rig.write(tmp_path, [stranger], 10, 2), "unknown"), least=0.8)
+    assert_named(trained, rig.write(tmp_path, ["mixture"], 20, 2), least=0.85)
+
+
+def test_louder_noise_is_no_new_line(model, tmp_path):
+    assert_named(model, Rig(noise=0.4).write(tmp_path, ["healthy", "unbalance", "blade-passing"], 3, 2))
+
+
 def test_synthesize(tmp_path):
     rows = Rig(seconds=1).write(tmp_path, ["healthy"], 12, 1)
     healthy = write_index(tmp_path / "healthy.csv", rows, ("file", "label"))
