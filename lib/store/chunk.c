@@ -159,8 +159,10 @@ static bool decode_decimals(struct mw_reader payload, const uint8_t *bits, const
     struct mw_decimals decimals;
     if (!mw_decimals_open(&payload, &decimals))
         return false;
-    size_t index = bits ? 0 : selection->skipped;
-    for (size_t row = 0; bits && row < selection->skipped; row++)
+    if (!bits)
+        return mw_decimals_read(&decimals, selection->skipped, selection->taken, out, selection->width);
+    size_t index = 0;
+    for (size_t row = 0; row < selection->skipped; row++)
         index += is_present(bits, row);
     for (size_t row = 0; row < selection->taken; row++) {
         if (!is_present(bits, selection->skipped + row))

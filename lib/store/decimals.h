@@ -5,6 +5,7 @@
  */
 
 #include "base/bytes.h"
+#include "base/cpu.h"
 
 /* Writes nothing and returns false unless every value comes back exactly, in under four bytes. */
 bool mw_decimals_encode(const double *values, size_t count, struct mw_bytes *out);
@@ -18,8 +19,10 @@ struct mw_decimals {
 
 /* Takes the rest of the input. False if it is damaged. */
 bool mw_decimals_open(struct mw_reader *in, struct mw_decimals *decimals);
+/* Puts `count` values `stride` apart. False if there are fewer. */
+bool mw_decimals_read(const struct mw_decimals *decimals, size_t first, size_t count, double *out, size_t stride);
 
-static inline double mw_decimal_value(int64_t units, double step)
+MW_INLINE double mw_decimal_value(int32_t units, double step)
 {
     return (float)((double)units * step);
 }
@@ -29,5 +32,5 @@ static inline double mw_decimals_at(const struct mw_decimals *decimals, size_t i
     const uint8_t *bytes = decimals->distances + index * decimals->width;
     uint32_t distance =
         bytes[0] | (decimals->width > 1 ? bytes[1] << 8 : 0) | (decimals->width > 2 ? bytes[2] << 16 : 0);
-    return mw_decimal_value(decimals->least + distance, decimals->step);
+    return mw_decimal_value((int32_t)(decimals->least + distance), decimals->step);
 }

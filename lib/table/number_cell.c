@@ -10,16 +10,10 @@
 #define SPELLING_MAX 96
 #define DIGITS "0123456789"
 
-static inline const char *read_digits(const char *at, uint64_t *value)
-{
-    uint64_t sum = *value;
-    for (unsigned digit; (digit = (unsigned)(*at - '0')) < 10; at++)
-        sum = sum * 10 + digit;
-    *value = sum;
-    return at;
-}
+const double mw_powers_of_ten[] = { 1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                    1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22 };
 
-static __attribute__((noinline)) bool parse_exactly(const char *text, char mark, double *value)
+static bool parse_exactly(const char *text, char mark, double *value)
 {
     char copy[4 * SPELLING_MAX];
     size_t length = strlen(text);
@@ -31,25 +25,17 @@ static __attribute__((noinline)) bool parse_exactly(const char *text, char mark,
     return isfinite(*value);
 }
 
-bool mw_number_parse_plain(const char *text, char mark, double *value)
+bool mw_number_parse_long(const char *text, char mark, double *value)
 {
-    static const double powers[] = { 1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-                                     1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22 };
-    uint64_t mantissa = 0;
-    const char *start = text + (*text == '-'), *at = read_digits(start, &mantissa);
-    ptrdiff_t digits = at - start, decimals = 0;
-    if (*at == mark) {
-        start = at + 1;
-        at = read_digits(start, &mantissa);
-        decimals = at - start;
-        digits += decimals;
-    }
+    struct mw_mantissa mantissa;
+    const char *at = mw_read_mantissa(text, mark, &mantissa);
+    ptrdiff_t digits = mantissa.digits, decimals = mantissa.decimals;
     if (!digits)
         return false;
     if ((*at | 0x20) == 'e') {
         uint64_t exponent = 0;
-        start = at + 1 + (at[1] == '-' || at[1] == '+');
-        const char *end = read_digits(start, &exponent);
+        const char *start = at + 1 + (at[1] == '-' || at[1] == '+');
+        const char *end = mw_read_digits(start, &exponent);
         if (end == start || end > start + 4)
             return false;
         decimals += at[1] == '-' ? (ptrdiff_t)exponent : -(ptrdiff_t)exponent;
@@ -60,9 +46,9 @@ bool mw_number_parse_plain(const char *text, char mark, double *value)
     if (digits > 18 || decimals < 0 || decimals > 22)
         return parse_exactly(text, mark, value);
 
-    /* Both operands are exact up to 15 digits. Past that the result may be a bit off, which rarely shows. */
-    double size = (double)(int64_t)mantissa / powers[decimals];
-    if (digits > 15 && mw_value_round(size * (1 - 0x1p-50)) != mw_value_round(size * (1 + 0x1p-50)))
+    /* Past the exact digits the result may be a bit off, which rarely shows. */
+    double size = (double)(int64_t)mantissa.value / mw_powers_of_ten[decimals];
+    if (digits > MW_EXACT_DIGITS && mw_value_round(size * (1 - 0x1p-50)) != mw_value_round(size * (1 + 0x1p-50)))
         return parse_exactly(text, mark, value);
     *value = *text == '-' ? -size : size;
     return true;

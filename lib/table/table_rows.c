@@ -147,7 +147,7 @@ static __attribute__((noinline)) bool read_doubtful_value(struct mw_table *table
     return kind != MW_CELL_AMBIGUOUS;
 }
 
-static inline bool read_value(struct mw_table *table, size_t column, size_t place, struct mw_error *err)
+MW_INLINE bool read_value(struct mw_table *table, size_t column, size_t place, struct mw_error *err)
 {
     const struct mw_cells *cells = table->cells;
     double *value = &table->values[place], *last = &table->selected.items[place].last;

@@ -289,6 +289,7 @@ static inline int two_digits(const char *at)
 static bool read_iso_quickly(const char *text, struct mw_time_cell *cell)
 {
     static const char shape[] = "0000-00-00 00:00:00";
+#pragma GCC unroll 19
     for (size_t i = 0; i < sizeof(shape) - 1; i++)
         if (shape[i] == '0' ? !is_digit(text[i]) : text[i] != shape[i] && !(shape[i] == ' ' && text[i] == 'T'))
             return false;

@@ -145,7 +145,7 @@ static bool may_have_waited(const struct mw_recorder *recorder, const struct mw_
 
 /* Whether a sample says how things stand now, as against filling in the past. A live one does, even if its clock has
  * gone back, unless it is a waveform that had to wait. */
-static bool is_current(struct mw_recorder *recorder, struct mw_tag_track *track, int64_t time)
+static inline bool is_current(struct mw_recorder *recorder, struct mw_tag_track *track, int64_t time)
 {
     if (time >= track->time)
         return time != track->resumed_at;

@@ -83,12 +83,14 @@ static void fold(const struct mw_tag *tag, struct mw_replay_tag *state, double *
         *kept = tag->is_bit ? value : *kept + (value - *kept) / (double)++state->folded;
 }
 
-static void gather(struct mw_replay *replay, const struct mw_sorted_row *row)
+static void merge_row(struct mw_replay *replay, const struct mw_route *route, const struct mw_sorted_row *row)
 {
-    const struct mw_route *route = &replay->routes.items[row->label];
     struct mw_replay_unit *unit = &replay->units[route->unit];
-    if (!unit->sample_count)
-        MW_PUSH(replay->waiting, route->unit);
+    for (size_t i = 0; !unit->is_merging && i < unit->sample_count; i++) {
+        unit->tags[unit->samples[i].tag].sample = i;
+        unit->tags[unit->samples[i].tag].folded = 1;
+    }
+    unit->is_merging = true;
     bool repeats = false;
     for (size_t i = 0; i < row->count; i++) {
         size_t tag = route->tags.items[i];
@@ -109,6 +111,26 @@ static void gather(struct mw_replay *replay, const struct mw_sorted_row *row)
         mw_tally_add(&replay->files.items[route->file].repeated, row->line, NULL, NULL);
 }
 
+static void gather(struct mw_replay *replay, const struct mw_sorted_row *row)
+{
+    const struct mw_route *route = &replay->routes.items[row->label];
+    struct mw_replay_unit *unit = &replay->units[route->unit];
+    if (unit->sample_count) {
+        merge_row(replay, route, row);
+        return;
+    }
+    MW_PUSH(replay->waiting, route->unit);
+    const size_t *tags = route->tags.items;
+    struct mw_replay_tag *states = unit->tags;
+    struct mw_sample *samples = unit->samples;
+    unit->sample_count = row->count;
+    for (size_t i = 0, count = row->count; i < count; i++) {
+        struct mw_sample sample = { tags[i], mw_sorted_row_value(row, i) };
+        samples[i] = sample;
+        states[sample.tag].values += !isnan(sample.value);
+    }
+}
+
 static int compare_indices(const void *first, const void *second)
 {
     size_t a = *(const size_t *)first, b = *(const size_t *)second;
@@ -116,9 +138,10 @@ static int compare_indices(const void *first, const void *second)
 }
 
 /* Samples go in the order of their tags, so that events do not depend on the order of rows or files. */
-static void order_samples(struct mw_replay_unit *unit)
+static void end_merging(struct mw_replay_unit *unit)
 {
     _Static_assert(offsetof(struct mw_sample, tag) == 0, "samples are sorted as indices");
+    unit->is_merging = false;
     bool is_ordered = true;
     for (size_t i = 0; i < unit->sample_count; i++) {
         unit->tags[unit->samples[i].tag].folded = 0;
@@ -140,7 +163,8 @@ bool mw_replay_feed_next(struct mw_replay *replay, struct mw_monitor *monitor, s
         qsort(replay->waiting.items, replay->waiting.count, sizeof(size_t), compare_indices);
     for (size_t i = 0; i < replay->waiting.count; i++) {
         struct mw_replay_unit *unit = &replay->units[replay->waiting.items[i]];
-        order_samples(unit);
+        if (unit->is_merging)
+            end_merging(unit);
         mw_monitor_feed(monitor, replay->waiting.items[i], time, unit->samples, unit->sample_count);
         unit->sample_count = 0;
     }

@@ -7,7 +7,7 @@
 /* What the values of a sorted row stand for; its label is the route's index. */
 struct mw_route {
     size_t file, unit;
-    MW_LIST(size_t) tags;
+    MW_LIST(size_t) tags; /* ascending */
 };
 
 struct mw_replay_file {
@@ -22,13 +22,14 @@ struct mw_replay_tag {
     size_t values; /* found in all files */
     char *miss;    /* why the first file that fed its unit did not have it */
     bool is_bound;
-    size_t sample, folded; /* at the time being fed: its place among the samples, and the number of its values */
+    size_t sample, folded; /* while its unit's rows are merged: its place among the samples, and the number of its values */
 };
 
 struct mw_replay_unit {
     struct mw_replay_tag *tags;
     struct mw_sample *samples;
     size_t sample_count;
+    bool is_merging; /* the time being fed has several rows */
     bool is_bound;
 };
 

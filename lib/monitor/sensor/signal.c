@@ -4,7 +4,6 @@
 
 #include <math.h>
 
-#define LEAST_PLATEAU 12
 #define LEAST_PLATEAU_MS (30 * MW_MINUTE)
 #define LEAST_ABSENCE 12
 #define ABSENCE_MARGIN 3
@@ -43,7 +42,7 @@ static void feed_plateau(struct mw_signal *signal, const struct mw_tag *tag, con
                                 (int64_t)(signal->longest_absence + 1) * record->length_ms);
         size_t length = records_in(is_fixed ? tag->frozen_after_ms : LEAST_PLATEAU_MS, pace);
         rule.fixed = is_fixed ? length : 0;
-        rule.least = MW_MAX(LEAST_PLATEAU, length);
+        rule.least = MW_MAX(MW_LEAST_PLATEAU, length);
     }
     mw_plateau_feed(&signal->plateau, record->time, record->value, rule);
 }

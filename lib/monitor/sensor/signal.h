@@ -7,6 +7,9 @@
 
 #include <math.h>
 
+/* No shorter plateau is frozen, unless `frozen_after` says so. */
+#define MW_LEAST_PLATEAU 12
+
 /* These values are stored: add at the end only. */
 enum mw_signal_fault {
     MW_SIGNAL_SOUND,
@@ -41,14 +44,21 @@ struct mw_signal_record {
 
 /* False for derived tags, and for all but one tag of a point. */
 bool mw_signal_is_checked(const struct mw_unit *unit, size_t tag);
-/* The usual case, a sound signal that moves, after the baseline, at a few instructions. False, with nothing done,
- * for any other: mw_signal_feed() then. */
-static inline bool mw_signal_feed_quickly(struct mw_signal *signal, int64_t time, double value, bool learnt)
+/* The usual cases after the baseline, at a few instructions: a sound signal moves, or rests briefly or with the unit.
+ * False, with nothing done, for any other: mw_signal_feed() then. */
+static inline bool mw_signal_feed_quickly(struct mw_signal *signal, const struct mw_tag *tag, int64_t time,
+                                          double value, bool learnt, bool stopped)
 {
+    struct mw_plateau *plateau = &signal->plateau;
     if (!learnt || !signal->settled || signal->fault != MW_SIGNAL_SOUND ||
-        signal->absent + signal->implausible_lately > 0 || !islessgreater(value, signal->plateau.value))
+        signal->absent + signal->implausible_lately > 0 || isnan(value))
         return false;
-    mw_plateau_restart(&signal->plateau, time, value);
+    if (value != plateau->value)
+        mw_plateau_restart(plateau, time, value);
+    else if (tag->frozen_after_ms > 0 || (!stopped && (value == 0 || plateau->repeats + 1 >= MW_LEAST_PLATEAU)))
+        return false;
+    else
+        plateau->repeats += !stopped && !tag->is_bit;
     signal->samples++;
     signal->samples_in_a_row++;
     signal->last_seen = time;
