@@ -7,7 +7,7 @@
 
 struct task {
     struct mw_assessor *assessor;
-    bool has_work;
+    bool has_work, goes_on;
 };
 
 /* Hand n has the units n, n + hand_count and so on, since an assessor keeps to one store. */
@@ -66,31 +66,44 @@ void crew_free(struct crew *crew)
     free(crew);
 }
 
-/* Goes on until it has caught up, or would change an alarm: those commits are left to be made in the order of the
- * units. */
-static bool assess(struct hand *hand, struct task *task)
+/* A task goes on until it has caught up, or would change an alarm: those commits are left to be made in the order of
+ * the units. */
+static bool prepare_share(struct hand *hand, bool is_first_round, bool *any_goes_on)
 {
-    for (;;) {
+    struct crew *crew = hand->crew;
+    *any_goes_on = false;
+    for (size_t i = (size_t)(hand - crew->hands); i < crew->task_count; i += crew->hand_count) {
+        struct task *task = &crew->tasks[i];
+        if (!is_first_round && !task->goes_on)
+            continue;
         if (!mw_assessor_prepare(task->assessor, hand->store, &task->has_work, &hand->err))
             return false;
-        if (!task->has_work || mw_assessor_changes_alarms(task->assessor))
-            return true;
-        /* SQLite's own wait for a writer sleeps far longer than a commit takes. */
-        pthread_mutex_lock(&hand->crew->writing);
-        bool committed = mw_assessor_commit(task->assessor, &hand->err);
-        pthread_mutex_unlock(&hand->crew->writing);
-        if (!committed)
-            return false;
+        task->goes_on = task->has_work && !mw_assessor_changes_alarms(task->assessor);
+        *any_goes_on |= task->goes_on;
     }
+    return true;
+}
+
+/* All at one turn, since every change of writer wakes a thread and empties the others' page caches. SQLite's own wait
+ * for a writer sleeps far longer than a commit takes. */
+static bool commit_share(struct hand *hand)
+{
+    struct crew *crew = hand->crew;
+    bool ok = true;
+    pthread_mutex_lock(&crew->writing);
+    for (size_t i = (size_t)(hand - crew->hands); i < crew->task_count && ok; i += crew->hand_count)
+        ok = !crew->tasks[i].goes_on || mw_assessor_commit(crew->tasks[i].assessor, &hand->err);
+    pthread_mutex_unlock(&crew->writing);
+    return ok;
 }
 
 static void *assess_share(void *context)
 {
     struct hand *hand = context;
-    struct crew *crew = hand->crew;
-    hand->ok = true;
-    for (size_t i = (size_t)(hand - crew->hands); i < crew->task_count && hand->ok; i += crew->hand_count)
-        hand->ok = assess(hand, &crew->tasks[i]);
+    bool goes_on;
+    hand->ok = prepare_share(hand, true, &goes_on);
+    while (hand->ok && goes_on)
+        hand->ok = commit_share(hand) && prepare_share(hand, false, &goes_on);
     return NULL;
 }
 
