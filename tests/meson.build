@@ -15,7 +15,7 @@ unit_sources = files(
   'unit/plugins/stream_frame_test.c',
   'unit/prognosis/forecast_test.c', 'unit/prognosis/life_test.c',
   'unit/source/spool_name_test.c',
-  'unit/store/records_test.c', 'unit/store/schema_test.c',
+  'unit/store/decimals_test.c', 'unit/store/records_test.c', 'unit/store/schema_test.c',
   'unit/support/suite.c',
   'unit/table/cells_test.c', 'unit/table/csv_writer_test.c', 'unit/table/number_cell_test.c', 'unit/table/table_test.c',
   'unit/table/time_cell_test.c',

@@ -22,7 +22,8 @@ struct mw_replay_tag {
     size_t values; /* found in all files */
     char *miss;    /* why the first file that fed its unit did not have it */
     bool is_bound;
-    size_t sample, folded; /* while its unit's rows are merged: its place among the samples, and the number of its values */
+    size_t sample,
+        folded; /* while its unit's rows are merged: its place among the samples, and the number of its values */
 };
 
 struct mw_replay_unit {

@@ -170,7 +170,8 @@ static bool check_record(struct sensors *sensors, int64_t time, double *values, 
     for (size_t i = 0; i < sensors->checked.count; i++) {
         size_t tag = sensors->checked.items[i];
         struct mw_signal *signal = &sensors->signals[tag];
-        if (mw_signal_feed_quickly(signal, &env->unit->tags[tag], time, values[tag], record.learnt, mode == MW_MODE_STOPPED))
+        if (mw_signal_feed_quickly(signal, &env->unit->tags[tag], time, values[tag], record.learnt,
+                                   mode == MW_MODE_STOPPED))
             continue;
         enum mw_signal_fault before = signal->fault;
         record.value = values[tag];
