@@ -2,7 +2,8 @@
 import argparse
 import csv
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from support.histories import DAY
 
 KINDS = "pumped-storage", "wind-turbine"
 RAMP_PER_DAY, RAMP_DAYS, FIRST_ONSET, BETWEEN_ONSETS = 0.1, 120, 100, 30
+BETWEEN_STARTS = 45
 LEARNERS = {"attention": health.MSM_QRNN, "plain hidden layer": health.PLAIN_QRNN}
 
 
@@ -35,15 +37,15 @@ class Group:
     coverages: list[float] = field(default_factory=list)
 
 
-def onsets_of(plant: Plant) -> range:
+def onsets_of(plant: Plant, apart: int = BETWEEN_ONSETS) -> range:
     is_real = not plant.group.startswith("Simulated")
-    return range(FIRST_ONSET, int(plant.last_day) - 80 if is_real else 0, BETWEEN_ONSETS)
+    return range(FIRST_ONSET, int(plant.last_day) - 80 if is_real else 0, apart)
 
 
-def replay_with_ramps(plant: Plant, folder: Path, tally: Tally) -> Replay:
+def replay_with_ramps(plant: Plant, folder: Path, tally: Tally, apart: int = BETWEEN_ONSETS) -> Replay:
     """An onset at which the alarm is already up tells nothing, and is left out."""
     replay = Replay(plant, folder)
-    for onset in onsets_of(plant):
+    for onset in onsets_of(plant, apart):
         if not replay.feed(onset).is_alarmed(plant.ramp_tag):
             worn = plant.history.plus(plant.ramp_column, RAMP_PER_DAY * np.maximum(plant.history.days - onset, 0))
             alarms = raised(replay.branch(worn, RAMP_DAYS), subject=plant.ramp_tag)
@@ -152,6 +154,25 @@ def print_logged_failures(events: list[Event], logbook: Path) -> None:
     print_table("EDP's logged failures", ["Turbine", "Date", "Part", "Health alarm"], rows)
 
 
+def later_starts_row(name: str, plants: list[Plant]) -> list[object]:
+    """The baseline falls in every season that leaves half the history to score."""
+    tally, years = Tally(), 0.0
+    for plant in plants:
+        progress(f"{name} {plant.unit}, later starts")
+        for start in range(BETWEEN_STARTS, int(plant.last_day / 2), BETWEEN_STARTS):
+            later = replace(plant, history=plant.history.since(start))
+            with scratch() as folder:
+                replay = replay_with_ramps(later, folder / "healthy", tally, round(plant.last_day / 8))
+                tally.alarms += len(raised(replay.events()))
+            years += later.last_day / 365
+    return [f"{name}, {years:.0f} unit-years", tally.alarms, f"{tally.alarms / years:.2f}", *delay_cells(tally.delays)]
+
+
+def print_later_starts(plants: list[Plant]) -> None:
+    print_table("The same units, started later", ["Data", "Alarms", "A unit-year", "Median days", "Worst", "Missed"],
+                (later_starts_row(name, list(own)) for name, own in groupby(plants, lambda plant: plant.group)))
+
+
 def wear_row(kind: str, seed: int, onset: int, slow: bool) -> list[object]:
     repair = onset + (400 if slow else 160)
     wear = ["--wear-rate", "0.03"] if slow else ["--wear-limit-after", "150d"]
@@ -200,14 +221,14 @@ def print_sensor_jumps(plants: list[Plant]) -> None:
 
 
 def main() -> None:
-    parts = ["simulated", "real", "wear", "sensors"]
+    parts = ["simulated", "real", "starts", "wear", "sensors"]
     parser = argparse.ArgumentParser(prog="tools/study detection", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run this part; may be repeated")
     parser.add_argument("--seeds", type=int, default=4, help="simulated units of each kind (default 4)")
     parser.add_argument("--no-rivals", action="store_true", help="millwatch alone, which is much quicker")
     options = parser.parse_args()
     chosen, seeds = options.only or parts, range(1, options.seeds + 1)
-    real = list(real_plants()) if {"real", "sensors"} & set(chosen) else []
+    real = list(real_plants()) if {"real", "starts", "sensors"} & set(chosen) else []
     plants = [simulated(kind, seed, 730) for kind in KINDS for seed in seeds if "simulated" in chosen]
 
     groups: dict[str, Group] = defaultdict(Group)
@@ -217,6 +238,8 @@ def main() -> None:
         print_detection(groups)
     if "EDP" in groups and (logbook := real_data("wind/edp-failures.csv")):
         print_logged_failures(groups["EDP"].events, logbook)
+    if "starts" in chosen and real:
+        print_later_starts(real)
     if "wear" in chosen:
         print_wear(seeds)
     if "sensors" in chosen:

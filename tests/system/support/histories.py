@@ -37,6 +37,10 @@ class History:
     def plus(self, column, change):
         return History(self.times, {**self.columns, column: self.columns[column] + change})
 
+    def since(self, day):
+        rows = self.days >= day
+        return History(self.times[rows], {name: column[rows] for name, column in self.columns.items()})
+
     def write(self, path, first_day=0, end_day=np.inf):
         rows = (self.days >= first_day) & (self.days < end_day)
         stamps = np.datetime_as_string(self.times[rows].astype("datetime64[ms]"), "s", timezone="UTC")
