@@ -15,6 +15,7 @@ from support.rack import Rack, example_station
 
 EXAMPLE = (ROOT / "conf/pumped-storage.yaml").read_text(encoding="utf-8")
 POLL_S = 0.02
+DAY_SPEED = 600
 # Long enough to hold several records and commits.
 WATCH_S = int(os.environ.get("MILLWATCH_BENCH_SECONDS", 300))
 
@@ -76,13 +77,32 @@ def one_unit(folder: Path, broker: Broker) -> Iterator[Result]:
         while worked < (worked := processor_s(daemon, "assessment")) - 0.01:
             time.sleep(3)
         yield Result("Peak resident memory of one unit, MSM-QRNN training", megabytes(daemon, "VmHWM"), 48, unit="MB")
-        written = figure(daemon, "io", "write_bytes")
         time.sleep(WATCH_S)
         yield Result("Resident memory of one unit at rest", megabytes(daemon, "VmRSS"), 24, unit="MB")
-        # What goes to the write-ahead log is later copied to the database, at most once.
-        daily = 2 * (figure(daemon, "io", "write_bytes") - written) * 86400 / WATCH_S / 1e6
-        yield Result(f"Written for one unit in a day (twice the rate of {WATCH_S} s)", daily, 50, unit="MB")
     assert any(each["picp"] for each in station.json("evaluate")), "the daemon trained no model"
+
+
+def flush(folder: Path) -> None:
+    for file in folder.glob("lakeside*"):
+        with file.open("rb") as opened:
+            os.fdatasync(opened)
+
+
+def writing(folder: Path, broker: Broker) -> Iterator[Result]:
+    """A whole day of a trained unit, sped up. Its files are flushed between commits, as the kernel does within a real
+    minute; else commits would share pages, and the count be too low."""
+    station = example_station(folder, EXAMPLE, broker, poll="50ms")
+    run(SIMULATOR, "csv", "pumped-storage", "--days", 110, "--out", folder / "history.csv")
+    station.run("replay", "history.csv")
+    with Simulator(station, "pumped-storage", "--start", "2023-04-21", "--speed", DAY_SPEED), Daemon(station) as daemon:
+        before, end = figure(daemon, "io", "write_bytes"), time.monotonic() + 86400 / DAY_SPEED
+        while time.monotonic() < end:
+            flush(folder)
+            time.sleep(0.02)
+        written = figure(daemon, "io", "write_bytes") - before
+    assert len(station.json("records", "--from", "2023-04-21")) > 1430, "records were lost"
+    assert any(each["pdi"] is not None for each in station.json("runs", "--from", "2023-04-21")), "no run was scored"
+    yield Result("Written for one unit in a day", written / 1e6, 50, unit="MB")
 
 
 def fleet(folder: Path, broker: Broker) -> Iterator[Result]:
@@ -112,7 +132,7 @@ units:
 
 
 def jobs() -> Iterator[Result]:
-    for job in latency, one_unit, fleet:
+    for job in latency, one_unit, writing, fleet:
         with tempfile.TemporaryDirectory(dir="/var/tmp") as folder, Broker(folder) as broker:
             yield from job(Path(folder), broker)
 
