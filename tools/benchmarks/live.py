@@ -16,6 +16,7 @@ from support.rack import Rack, example_station
 EXAMPLE = (ROOT / "conf/pumped-storage.yaml").read_text(encoding="utf-8")
 POLL_S = 0.02
 DAY_SPEED = 600
+HISTORY_DAYS, HISTORY_END = 110, "2023-04-21"
 # Long enough to hold several records and commits.
 WATCH_S = int(os.environ.get("MILLWATCH_BENCH_SECONDS", 300))
 
@@ -35,11 +36,14 @@ def processor_s(daemon: Daemon, thread: str = "") -> float:
                if (task / "comm").read_text().startswith(thread)) / 1e9
 
 
+def replay_history(station: Station) -> None:
+    run(SIMULATOR, "csv", "pumped-storage", "--days", HISTORY_DAYS, "--out", station.folder / "history.csv")
+    station.run("replay", "history.csv")
+
+
 def untrained_station(folder: Path, text: str, broker: Broker) -> Station:
     """Its history holds a whole baseline, but was replayed without the benchmark: the daemon must train."""
-    station = example_station(folder, text[:text.index("    benchmarks:")], broker)
-    run(SIMULATOR, "csv", "pumped-storage", "--days", 110, "--out", folder / "history.csv")
-    station.run("replay", "history.csv")
+    replay_history(example_station(folder, text[:text.index("    benchmarks:")], broker))
     return example_station(folder, text, broker, poll="1s")
 
 
@@ -72,7 +76,7 @@ def latency(folder: Path, broker: Broker) -> Iterator[Result]:
 def one_unit(folder: Path, broker: Broker) -> Iterator[Result]:
     station = untrained_station(folder, EXAMPLE, broker)
     station.write(station.file.read_text() + f"http: {{listen: '127.0.0.1:{free_port()}'}}\n")
-    with Simulator(station, "pumped-storage", "--start", "2023-04-21"), Daemon(station) as daemon:
+    with Simulator(station, "pumped-storage", "--start", HISTORY_END), Daemon(station) as daemon:
         worked = -1.0
         while worked < (worked := processor_s(daemon, "assessment")) - 0.01:
             time.sleep(3)
@@ -92,16 +96,15 @@ def writing(folder: Path, broker: Broker) -> Iterator[Result]:
     """A whole day of a trained unit, sped up. Its files are flushed between commits, as the kernel does within a real
     minute; else commits would share pages, and the count be too low."""
     station = example_station(folder, EXAMPLE, broker, poll="50ms")
-    run(SIMULATOR, "csv", "pumped-storage", "--days", 110, "--out", folder / "history.csv")
-    station.run("replay", "history.csv")
-    with Simulator(station, "pumped-storage", "--start", "2023-04-21", "--speed", DAY_SPEED), Daemon(station) as daemon:
+    replay_history(station)
+    with Simulator(station, "pumped-storage", "--start", HISTORY_END, "--speed", DAY_SPEED), Daemon(station) as daemon:
         before, end = figure(daemon, "io", "write_bytes"), time.monotonic() + 86400 / DAY_SPEED
         while time.monotonic() < end:
             flush(folder)
             time.sleep(0.02)
         written = figure(daemon, "io", "write_bytes") - before
-    assert len(station.json("records", "--from", "2023-04-21")) > 1430, "records were lost"
-    assert any(each["pdi"] is not None for each in station.json("runs", "--from", "2023-04-21")), "no run was scored"
+    assert len(station.json("records", "--from", HISTORY_END)) > 1430, "records were lost"
+    assert any(each["pdi"] is not None for each in station.json("runs", "--from", HISTORY_END)), "no run was scored"
     yield Result("Written for one unit in a day", written / 1e6, 50, unit="MB")
 
 
